@@ -1,0 +1,155 @@
+"""Input checks. Each message names the argument, what is wrong, and the cure."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+from numbers import Integral, Real
+
+import numpy as np
+import pandas as pd
+
+from .types import Array, Table
+
+
+def whole_number(value: object, name: str, *, minimum: int) -> int:
+    """Return `value` as an int no smaller than `minimum`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}; got {value!r}.")
+    return int(value)
+
+
+def number_between(value: object, name: str, low: float, high: float = np.inf) -> float:
+    """Return `value` as a float strictly between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+        if np.isfinite(high):
+            wanted = f"a number strictly between {low:g} and {high:g}"
+        else:
+            wanted = f"a finite number above {low:g}" if np.isfinite(low) else "a finite number"
+        raise ValueError(f"{name} must be {wanted}; got {value!r}.")
+    return float(value)
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> str:
+    """Return `value` if it is among `choices`, or suggest the nearest one."""
+    if isinstance(value, str) and value in choices:
+        return value
+    nearest = get_close_matches(str(value).lower(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.{hint}")
+
+
+def row_label(label: object) -> str:
+    """Write an index label for a message, leaving midnight off a date."""
+    return str(label).removesuffix(" 00:00:00")
+
+
+def first_cell(frame: pd.DataFrame, mask: np.ndarray) -> str:
+    """Describe the first cell of `frame` at which `mask` holds."""
+    row, column = np.argwhere(mask)[0]
+    value = frame.iat[row, column]
+    shown = repr(value) if isinstance(value, str) else str(value)
+    return f"{shown} at row {row_label(frame.index[row])}, column {_name(frame, column)}"
+
+
+def _name(frame: pd.DataFrame, position: int) -> str:
+    return repr(frame.columns.tolist()[position])
+
+
+def numeric_frame(
+    data: Table, name: str, *, min_rows: int = 1, min_columns: int = 1, allow_nan: bool = False
+) -> pd.DataFrame:
+    """Return `data` as a table of finite floats, keeping its labels. A vector is one column."""
+    try:
+        frame = pd.DataFrame(data)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must be a table with one row per observation and one column per variable "
+            f"({error})."
+        ) from None
+    if frame.shape[1] < min_columns:
+        raise ValueError(
+            f"{name} needs at least {min_columns} columns, one per variable; "
+            f"got shape {np.shape(data)}. Pass an (n, d) array or DataFrame."
+        )
+    if len(frame) < min_rows:
+        raise ValueError(
+            f"{name} has {len(frame)} rows but at least {min_rows} are needed. Pass more rows."
+        )
+    if not isinstance(data, np.ndarray) or data.dtype != np.float64:
+        frame = _to_float(frame, name)
+    values = frame.to_numpy()
+    bad = np.isinf(values) if allow_nan else ~np.isfinite(values)
+    if bad.any():
+        raise ValueError(
+            f"{name} has {first_cell(frame, bad)}. Drop or fill the rows with missing or "
+            "infinite values first, for example with .dropna()."
+        )
+    return frame
+
+
+def _to_float(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "mMc":
+            raise ValueError(
+                f"{name} has {dtype} values in column {_name(frame, position)}. Keep real numbers "
+                "only; dates belong in the index (.set_index)."
+            )
+    try:
+        return frame.astype(float)
+    except (TypeError, ValueError):
+        numbers = frame.apply(pd.to_numeric, errors="coerce")
+        text = (numbers.isna() & frame.notna()).to_numpy()
+        if not text.any():
+            return numbers.astype(float)
+        raise ValueError(
+            f"{name} has {first_cell(frame, text)}, which is not a number. Keep numbers only; "
+            "dates and labels belong in the index (.set_index)."
+        ) from None
+
+
+def require_time_order(frame: pd.DataFrame, name: str) -> None:
+    """Refuse dates that repeat or run backwards: the past would no longer come first."""
+    index = frame.index
+    dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.inferred_type == "date"
+    if dated and not (index.is_monotonic_increasing and index.is_unique):
+        position = 1 + int(np.argmin(index[1:] > index[:-1]))
+        raise ValueError(
+            f"{name} must run from the oldest date to the newest without repeats, but "
+            f"{row_label(index[position])} follows {row_label(index[position - 1])}. "
+            "Use .sort_index() and drop repeated dates."
+        )
+
+
+def require_unit_interval(frame: pd.DataFrame, name: str) -> Array:
+    """Return the values, which must lie strictly inside (0, 1)."""
+    values = np.ascontiguousarray(frame.to_numpy())
+    outside = (values <= 0) | (values >= 1)
+    if outside.any():
+        raise ValueError(
+            f"{name} must lie strictly between 0 and 1, but has {first_cell(frame, outside)}. "
+            "Turn returns or residuals into ranks with lcpcop.pseudo_observations first."
+        )
+    return values
+
+
+def require_varying_columns(frame: pd.DataFrame, name: str) -> None:
+    """Refuse a constant column and two identical ones: no copula density describes either."""
+    seen: dict[bytes, int] = {}
+    for position, column in enumerate(frame.to_numpy().T):
+        if column.min() == column.max():
+            raise ValueError(
+                f"Column {_name(frame, position)} of {name} is constant. Drop that column."
+            )
+        twin = seen.setdefault(column.tobytes(), position)
+        if twin != position:
+            raise ValueError(
+                f"Columns {_name(frame, twin)} and {_name(frame, position)} of {name} are "
+                "identical, so their dependence is perfect and has no density. Drop one of them."
+            )
+
+
+def copula_sample(u: Table, *, min_rows: int = 2) -> tuple[pd.DataFrame, Array]:
+    """Check data to which a copula is to be fitted; return it with and without its labels."""
+    frame = numeric_frame(u, "u", min_rows=min_rows, min_columns=2)
+    values = require_unit_interval(frame, "u")
+    require_varying_columns(frame, "u")
+    return frame, values

@@ -1,0 +1,68 @@
+"""exp and log for compiled loops, accurate to a few units in the last place.
+
+A call to the C library keeps a loop from using SIMD instructions, and tabulating a density is
+little else. These have no calls and no jumps, which makes such loops about five times as fast.
+After editing this file, delete the __pycache__ folders: Numba does not notice the change.
+"""
+
+import math
+
+import numpy as np
+
+from .jit import inlined
+
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the lowest bits
+_SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
+_ATANH_SERIES = tuple(2 / power for power in range(21, 0, -2))
+
+
+@inlined
+def _split_exp(x: float) -> tuple[float, float]:
+    """(2**k, exp(r) - 1) with x = k log(2) + r; x is held where 2**k is a normal number."""
+    x = min(max(x, -708.0), 709.0)
+    shifted = x * (1 / math.log(2)) + _ROUNDER
+    k = shifted - _ROUNDER
+    r = (x - k * _LN2_HIGH) - k * _LN2_LOW
+    series = 0.0
+    for index in range(len(_EXP_SERIES)):
+        series = series * r + _EXP_SERIES[index]
+    power = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+    return power, series * r
+
+
+@inlined
+def exp(x: float) -> float:
+    """exp(x) for x from -708 to 709, and the value at the nearer end beyond them."""
+    power, rest = _split_exp(x)
+    return power + power * rest
+
+
+@inlined
+def expm1(x: float) -> float:
+    """exp(x) - 1 for x up to 709."""
+    power, rest = _split_exp(x)
+    return (power - 1) + power * rest
+
+
+@inlined
+def log(x: float) -> float:
+    """log(x) for a finite x of at least 2.3e-308."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _SQRT_HALF_BITS) >> 52
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    k = np.int64(exponent + _ROUNDER_BITS).view(np.float64) - _ROUNDER
+    s = (mantissa - 1) / (mantissa + 1)
+    series = 0.0
+    for index in range(len(_ATANH_SERIES)):
+        series = series * (s * s) + _ATANH_SERIES[index]
+    return k * _LN2_HIGH + (s * series + k * _LN2_LOW)
+
+
+@inlined
+def log1p(x: float) -> float:
+    """log(1 + x) for a finite x above -1."""
+    rounded = 1 + x
+    return log(rounded) + (x - (rounded - 1)) / rounded

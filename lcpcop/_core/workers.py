@@ -1,0 +1,69 @@
+"""Work in blocks, on several cores, behind one progress bar."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from functools import cache
+from numbers import Integral
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+# Work that ends sooner than this shows no bar.
+PROGRESS_DELAY_SECONDS = 1.0
+
+
+def progress_bar(total: int, label: str, unit: str) -> Any:
+    """Make a bar for a terminal or Jupyter. LCPCOP_PROGRESS=0 hides it and 1 forces it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # without ipywidgets tqdm warns, then draws a text bar
+        from tqdm.auto import tqdm
+
+    disable = {"0": True, "1": False}.get(os.environ.get("LCPCOP_PROGRESS", ""))
+    return tqdm(
+        total=total,
+        desc=label,
+        unit=unit,
+        leave=False,
+        delay=PROGRESS_DELAY_SECONDS,
+        disable=disable,
+    )
+
+
+def map_blocks(
+    work: Callable[[range], Result],
+    items: range,
+    *,
+    block_size: int,
+    label: str,
+    unit: str,
+    n_jobs: int,
+) -> list[Result]:
+    """Apply `work` to consecutive blocks of `items` and return the results in order.
+
+    The blocks do not depend on `n_jobs`, so neither do the results.
+    """
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    blocks = [items[start : start + block_size] for start in range(0, len(items), block_size)]
+    if len(blocks) == 1:
+        return [work(blocks[0])]
+
+    from joblib import Parallel, delayed
+
+    results = []
+    # The blocks already fill the cores; BLAS threads on top of them would only compete.
+    with _thread_pools().limit(limits=1), progress_bar(len(items), label, unit) as bar:
+        pool = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        finished: Iterable[Result] = pool(delayed(work)(block) for block in blocks)
+        for result, block in zip(finished, blocks, strict=True):
+            results.append(result)
+            bar.update(len(block))
+    return results
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

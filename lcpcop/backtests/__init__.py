@@ -1,0 +1,1 @@
+"""Judging risk forecasts against what happened."""

@@ -1,0 +1,104 @@
+"""Forecast every day from its past, for many models, portfolios and levels."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.streams import Streams
+from .._core.types import Array, Rng, Table
+from .._core.workers import map_blocks
+from ..margins.returns import log_returns, price_frame
+from ..risk.base import RiskModel, Scenarios
+from ..risk.measures import read_levels, var_and_es
+from ..risk.portfolios import Holdings, Portfolios
+from .result import BacktestResult
+
+_DAYS_PER_BLOCK = 32
+
+
+def backtest(
+    prices: Table,
+    models: Mapping[str, RiskModel] | RiskModel,
+    *,
+    positions: Holdings | None = None,
+    weights: Holdings | None = None,
+    levels: ArrayLike = (0.05, 0.01),
+    warmup: int = 250,
+    n_scenarios: int = 10_000,
+    rng: Rng = 0,
+    n_jobs: int = -1,
+) -> BacktestResult:
+    """Forecast one-day VaR and expected shortfall for each day after the warm-up.
+
+    Parameters
+    ----------
+    prices : DataFrame or array
+        One column per asset, oldest row first.
+    models : dict
+        Names and models, such as {"RM": RiskMetrics(), "LCP": CopulaVaR(LCP("clayton"))}.
+    positions, weights
+        Numbers of shares, or fractions of value rebalanced daily (equal weights by default).
+        One portfolio is a list, or a dict or Series by column name, in which an asset left out is
+        not held. Many are the rows of a table, or a dict of named portfolios.
+    levels
+        Tail probabilities. VaR is that quantile of profit and loss, so it is normally negative.
+    warmup : int
+        The first returns, which are used for estimation only.
+    n_scenarios, rng
+        Monte Carlo draws per day, and their seed. A day's stream is the same for every model.
+    n_jobs : int
+        Workers; -1 uses every core. It never changes a result.
+    """
+    frame = price_frame(prices)
+    named = _read_models(models)
+    portfolios = Portfolios.read(frame.columns, positions, weights)
+    tails = read_levels(levels, n_scenarios)
+    returns = log_returns(frame)
+    days = range(checks.whole_number(warmup, "warmup", minimum=2), len(returns))
+    if not days:
+        raise ValueError(
+            f"prices has {len(frame)} rows, but warmup={warmup} needs at least {warmup + 2} for "
+            "one forecast. Pass a longer history or lower warmup."
+        )
+    # Return number `day` runs from price row `day` to the next.
+    opening, streams = frame.to_numpy(), Streams(rng)
+
+    def forecast(name: str, draw: Scenarios) -> Array:
+        def one_day(day: int) -> Array:
+            scenarios = draw(day, n_scenarios, streams[day])
+            return var_and_es(scenarios, portfolios.exposures(opening[day]), tails)
+
+        blocks = map_blocks(
+            lambda block: np.array([one_day(day) for day in block]),
+            days,
+            block_size=_DAYS_PER_BLOCK,
+            label=f"Backtest {name}",
+            unit="day",
+            n_jobs=n_jobs,
+        )
+        return np.concatenate(blocks)
+
+    # Every model is fitted first, so that a bad setting fails before the long part.
+    draws = {name: model.scenarios(returns, warmup) for name, model in named.items()}
+    risk = np.stack([forecast(name, draw) for name, draw in draws.items()], axis=1)
+    gains = np.diff(opening, axis=0) / opening[:-1]
+    pnl = np.array([portfolios.exposures(opening[day]) @ gains[day] for day in days])
+    return BacktestResult(
+        named, portfolios, returns.index[warmup:], tails, risk[:, :, 0], risk[:, :, 1], pnl
+    )
+
+
+def _read_models(models: Mapping[str, RiskModel] | RiskModel) -> dict[str, RiskModel]:
+    if isinstance(models, RiskModel):
+        return {type(models).__name__: models}
+    if not isinstance(models, Mapping) or not models:
+        raise TypeError(f"models must be a dict such as {{'RM': RiskMetrics()}}; got {models!r}.")
+    for name, model in models.items():
+        if not isinstance(model, RiskModel):
+            raise TypeError(
+                f"models[{name!r}] is {model!r}, not a risk model. Use RiskMetrics(), or wrap an "
+                "estimator as in CopulaVaR(LCP('clayton'))."
+            )
+    return dict(models)

@@ -1,0 +1,1 @@
+"""Copulas, their families, and fitting one to a whole sample."""

@@ -1,0 +1,79 @@
+"""What every copula offers, with the input checks they all share."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.streams import generator
+from .._core.types import Array, Rng, Table
+
+_SMALLEST = np.finfo(float).tiny
+_LARGEST = 1 - np.finfo(float).epsneg
+
+
+class Copula(ABC):
+    """A distribution on the unit cube with uniform margins.
+
+    `logpdf`, `pdf` and `cdf` take an (n, dim) array or DataFrame and return n values, or take
+    one point and return one number.
+    """
+
+    dim: int
+
+    def logpdf(self, u: Table) -> Array:
+        """Log-density at points strictly inside the unit cube."""
+        values = self._logpdf(checks.require_unit_interval(self._points(u), "u"))
+        return values[0] if np.ndim(u) == 1 else values
+
+    def pdf(self, u: Table) -> Array:
+        """Density at points strictly inside the unit cube."""
+        return np.exp(self.logpdf(u))
+
+    def cdf(self, u: Table) -> Array:
+        """Distribution function, on the closed unit cube."""
+        frame = self._points(u)
+        points = frame.to_numpy()
+        outside = (points < 0) | (points > 1)
+        if outside.any():
+            raise ValueError(
+                f"u must lie between 0 and 1, but has {checks.first_cell(frame, outside)}. "
+                "Turn returns or residuals into ranks with lcpcop.pseudo_observations first."
+            )
+        # On a face at 0, and along an edge through (1, ..., 1), every copula is the minimum.
+        values = points.min(axis=1)
+        inner = (values > 0) & ((points < 1).sum(axis=1) > 1)
+        if inner.any():
+            values[inner] = np.clip(self._cdf(points[inner]), 0, values[inner])
+        return values[0] if np.ndim(u) == 1 else values
+
+    def rvs(self, n: int, *, rng: Rng = None) -> Array:
+        """Draw an (n, dim) sample, strictly inside the unit cube."""
+        sample = self._rvs(checks.whole_number(n, "n", minimum=0), generator(rng))
+        return np.clip(sample, _SMALLEST, _LARGEST, out=sample)
+
+    def _points(self, u: Table) -> pd.DataFrame:
+        frame = checks.numeric_frame(u, "u")
+        if np.ndim(u) == 1:
+            frame = frame.T
+        if frame.shape[1] != self.dim:
+            raise ValueError(
+                f"u has {frame.shape[1]} columns but the copula has dim={self.dim}. Pass an "
+                f"(n, {self.dim}) table, or build the copula with the dimension of the data."
+            )
+        return frame
+
+    @property
+    @abstractmethod
+    def tau(self) -> float | Array:
+        """Kendall's tau: one number if all pairs share it, otherwise a matrix."""
+
+    @abstractmethod
+    def _logpdf(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def _cdf(self, u: Array) -> Array: ...
+
+    @abstractmethod
+    def _rvs(self, n: int, rng: np.random.Generator) -> Array: ...

@@ -1,0 +1,68 @@
+"""Correlation matrices, and the single common correlation as a parameter."""
+
+from functools import partial
+
+import numpy as np
+
+from .._core import checks
+from .._core.types import Array, Table
+from .family import SearchRange
+
+# The search stops where the smallest eigenvalue falls to this; Kendall's tau is then 0.99.
+SMALLEST_EIGENVALUE = 1e-4
+
+
+def correlation_matrix(corr: float | Table, dim: int | None) -> Array:
+    """Check a correlation matrix, or build one from the correlation common to all pairs."""
+    if np.ndim(corr) == 0:
+        dim = checks.whole_number(2 if dim is None else dim, "dim", minimum=2)
+        common = checks.number_between(corr, f"corr (with dim={dim})", -1 / (dim - 1), 1)
+        return np.where(np.eye(dim, dtype=bool), 1.0, common)
+    matrix = checks.numeric_frame(corr, "corr", min_columns=2).to_numpy()
+    size = matrix.shape[1] if dim is None else dim
+    if matrix.shape != (size, size):
+        raise ValueError(f"corr must be one number or {size} by {size}; got shape {matrix.shape}.")
+    if not (np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
+        raise ValueError(
+            "corr must be symmetric with ones on its diagonal. Divide a covariance matrix by the "
+            "standard deviations first."
+        )
+    matrix = (matrix + matrix.T) / 2
+    np.fill_diagonal(matrix, 1.0)
+    smallest = np.linalg.eigvalsh(matrix)[0]
+    if smallest <= 1e-14:
+        raise ValueError(
+            f"corr must be positive definite, but has the eigenvalue {smallest:.3g}. Drop a "
+            "redundant variable, or shrink the matrix towards the identity."
+        )
+    return matrix
+
+
+def common_correlation(matrix: Array) -> float | None:
+    """The correlation that all pairs share, if they do."""
+    pairs = matrix[np.triu_indices(len(matrix), 1)]
+    return float(pairs[0]) if (pairs == pairs[0]).all() else None
+
+
+def common_correlation_range(dim: int, spacing: float) -> SearchRange:
+    """Search on the log ratio of the matrix's two eigenvalues, which is Fisher's z for a pair."""
+    upper = 1 - SMALLEST_EIGENVALUE
+    to_scale, from_scale = partial(_log_ratio, dim), partial(_from_log_ratio, dim)
+    return SearchRange(-upper / (dim - 1), upper, to_scale, from_scale, spacing)
+
+
+def _log_ratio(dim: int, rho: Array) -> Array:
+    return np.log1p((dim - 1) * rho) - np.log1p(-rho)
+
+
+def _from_log_ratio(dim: int, position: Array) -> Array:
+    return np.expm1(position) / (np.expm1(position) + dim)
+
+
+def common_correlation_form(scores: Array, rhos: Array) -> tuple[Array, Array]:
+    """x' R^-1 x for each row x and each common correlation, and log det R for the latter."""
+    dim = scores.shape[1]
+    mean = scores.mean(axis=1, keepdims=True)
+    across = ((scores - mean) ** 2).sum(axis=1, keepdims=True)
+    form = dim * mean**2 / (1 + (dim - 1) * rhos) + across / (1 - rhos)
+    return form, np.log1p((dim - 1) * rhos) + (dim - 1) * np.log1p(-rhos)

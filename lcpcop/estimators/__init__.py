@@ -1,0 +1,1 @@
+"""Estimators of a copula that changes over time."""

@@ -1,0 +1,128 @@
+"""Critical values under condition (4.2) of Giacomini, Härdle and Spokoiny (2007)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import DTypeLike
+
+from .._core import checks
+from .._core.types import Array, Rng
+from ..copulas.family import Family
+from ..copulas.registry import resolve_family
+from .null_simulation import NullModel, NullRuns
+from .procedure import IntervalGrid
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CriticalValues:
+    """z_1 .. z_K, as `np.asarray(z)`, together with the setting they are valid for."""
+
+    values: Array
+    null: NullModel
+    rho: float
+    source: str
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int | slice) -> Array:
+        return self.values[index]
+
+    def __repr__(self) -> str:
+        null = self.null
+        return (
+            f"Critical values: {', '.join(f'{z:.2f}' for z in self.values)}\n{self.source}\n"
+            f"For {null.family.name}, dim={null.dim}, {null.grid}, "
+            f"rho={self.rho:g}, theta_star={null.theta_star:g}"
+        )
+
+    def check(
+        self, *, theta: float | None = None, n_sim: int = 5000, rng: Rng = 1, n_jobs: int = -1
+    ) -> pd.DataFrame:
+        """Measure condition (4.2) on new samples with the constant parameter `theta`.
+
+        Returns, for each step k, `loss_ratio` (the left side over the risk, which should not
+        exceed rho), its `std_error`, and `false_alarms` (the share of samples stopped by then).
+        `theta` defaults to theta*. Use another `rng` than the calibration's, which is 0 by default.
+        """
+        null = self.null if theta is None else replace(self.null, theta_star=theta)
+        runs = null.simulate(n_sim, rng, cache=True, n_jobs=n_jobs)
+        rejected = runs.statistics > self.values
+        stopped = np.logical_or.accumulate(rejected, axis=1)
+        losses = runs.losses[np.arange(n_sim), rejected.argmax(axis=1)] * stopped
+        risk = runs.risk_draws.mean()
+        ratio = losses.mean(axis=0) / risk
+        # The delta method for a ratio of two means from the same runs.
+        spread = (losses - np.outer(runs.risk_draws, ratio)).std(axis=0, ddof=1)
+        return pd.DataFrame(
+            {
+                "loss_ratio": ratio,
+                "std_error": spread / risk / np.sqrt(n_sim),
+                "false_alarms": stopped.mean(axis=0),
+            },
+            index=pd.RangeIndex(1, len(self) + 1, name="k"),
+        )
+
+
+def critical_values(
+    family: str | Family,
+    dim: int,
+    *,
+    m0: int = 20,
+    c: float = 1.25,
+    K: int = 10,
+    rho: float = 0.5,
+    theta_star: float | None = None,
+    n_sim: int = 5000,
+    rng: Rng = 0,
+    cache: bool = True,
+    n_jobs: int = -1,
+) -> CriticalValues:
+    """Calibrate the LCP tests so that false alarms cost at most `rho` times the estimation risk.
+
+    Parameters
+    ----------
+    family, dim
+        The copula family and the number of variables.
+    m0, c, K
+        The intervals: m_k = floor(m0 * c**k), tested in K steps.
+    rho : float
+        Smaller is more cautious: larger critical values and longer intervals.
+    theta_star : float, optional
+        The constant parameter theta* to simulate; by default the one with Kendall's tau of 1/3.
+    n_sim, rng
+        The number of simulated samples, and their seed.
+    cache : bool
+        Keep the simulations on disk, where they serve every `rho`.
+    n_jobs : int
+        Workers; -1 uses every core. It never changes a result.
+    """
+    family = resolve_family(family)
+    rho = checks.number_between(rho, "rho", 0)
+    theta_star = family.reference_theta if theta_star is None else theta_star
+    null = NullModel(family, dim, theta_star, IntervalGrid(m0, c, K))
+    values = smallest_critical_values(null.simulate(n_sim, rng, cache=cache, n_jobs=n_jobs), rho)
+    return CriticalValues(values, null, rho, f"Calibrated to condition (4.2) on {n_sim} samples")
+
+
+def smallest_critical_values(runs: NullRuns, rho: float) -> Array:
+    """Lower each z_l in turn until stops at steps 1..l cost rho * R * l / K on some later I_k."""
+    n_sim, n_steps = runs.statistics.shape
+    allowance = rho * runs.risk_draws.mean() * n_sim / n_steps
+    values, spent = np.zeros(n_steps), np.zeros(n_steps)
+    going = np.arange(n_sim)
+    for step in range(n_steps):
+        going = going[np.argsort(-runs.statistics[going, step], kind="stable")]
+        statistics, losses = runs.statistics[going, step], runs.losses[going, step]
+        cost = (spent + losses.cumsum(axis=0))[:, step:].max(axis=1)
+        affordable = int((cost <= allowance * (step + 1)).sum())
+        if affordable < len(going):
+            values[step] = statistics[affordable]
+        rejected = statistics > values[step]
+        spent += losses[rejected].sum(axis=0)
+        going = going[~rejected]
+    return values

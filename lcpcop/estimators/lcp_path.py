@@ -1,0 +1,108 @@
+"""The result of LCP, and one day of it opened up."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._core.types import Array
+from ..copulas.likelihood import IntervalLikelihood
+from .calibration import CriticalValues
+from .path import CopulaPath
+from .procedure import IntervalGrid, split_statistics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SPLIT_COLUMNS = [
+    "k",
+    "recent_rows",
+    "recent_from",
+    "theta_recent",
+    "theta_older",
+    "statistic",
+    "critical_value",
+]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DayTest:
+    """One day's tests. `splits` has a row for each split of each step that was run."""
+
+    day: Hashable
+    theta: float
+    length: int
+    splits: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"<LCP tests on {self.day}: theta={self.theta:.3f} from {self.length} rows>"
+
+    def summary(self) -> pd.DataFrame:
+        """Each step's most suspicious split, and the decision."""
+        steps = self.splits.loc[self.splits.groupby("k")["statistic"].idxmax()].set_index("k")
+        return steps.assign(rejected=steps["statistic"] > steps["critical_value"])
+
+    def plot(self) -> "Figure":
+        """Draw the statistic of every split against the critical values."""
+        from ..plots.paths import plot_day_test
+
+        return plot_day_test(self)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LCPPath(CopulaPath):
+    """A `CopulaPath` with the tests that chose its intervals.
+
+    Attributes
+    ----------
+    statistics : DataFrame
+        T_k for each day and step; NaN after the first rejection and where the history is too short.
+    critical_values
+        The z_k they were compared with.
+    """
+
+    statistics: pd.DataFrame
+    critical_values: CriticalValues | Array
+    _grid: IntervalGrid
+    _u: Array
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.concat([super().to_frame(), self.statistics.add_prefix("T_")], axis=1)
+
+    def inspect(self, day: Hashable | None = None) -> DayTest:
+        """Repeat one day's tests split by split. `day` is an index label; the last by default."""
+        row = self._row_of(day)
+        likelihood, stops = IntervalLikelihood.before(
+            self.family, self._u, range(row + 1, row + 2), self._grid.lengths[-1]
+        )
+        splits: list[tuple] = []
+        for k in range(1, self.statistics.iloc[row].count() + 1):
+            recent, length = self._grid.splits(k), self._grid.lengths[k + 1]
+            columns = np.broadcast_arrays(
+                likelihood.maximise(stops - recent, stops)[0],
+                likelihood.maximise(stops - length, stops - recent)[0],
+                split_statistics(likelihood, stops, length, recent)[0],
+                self.critical_values[k - 1],
+            )
+            first_days = self.theta.index[row + 1 - recent]
+            splits += zip([k] * len(recent), recent, first_days, *columns, strict=True)
+        return DayTest(
+            self.theta.index[row],
+            float(self.theta.iloc[row]),
+            int(self.length.iloc[row]),
+            pd.DataFrame(splits, columns=_SPLIT_COLUMNS),
+        )
+
+    def _row_of(self, day: Hashable | None) -> int:
+        index = self.theta.index
+        if day is None:
+            return len(index) - 1
+        rows = np.atleast_1d(np.arange(len(index))[index.get_loc(day) if day in index else []])
+        if len(rows) != 1 or rows[0] < self._grid.m0 - 1:
+            raise ValueError(
+                f"day must label one row with an estimate, from {index[self._grid.m0 - 1]} to "
+                f"{index[-1]}; got {day!r}."
+            )
+        return int(rows[0])

@@ -1,0 +1,104 @@
+"""What every time-varying estimator is and returns."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from .._core import checks
+from .._core.types import Array, Table
+from ..copulas.base import Copula
+from ..copulas.family import Family
+from ..copulas.registry import resolve_family
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Each block of days gets its own cumulative sums, which bounds memory and rounding error.
+DAYS_PER_BLOCK = 2000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CopulaPath:
+    """A copula for each row of the data, NaN where the history is too short.
+
+    Attributes
+    ----------
+    theta : Series
+        The estimate; row t uses rows up to and including t.
+    length : Series
+        The number of rows behind each estimate.
+    """
+
+    method: str
+    family: Family
+    dim: int
+    theta: pd.Series
+    length: pd.Series
+
+    def __repr__(self) -> str:
+        return f"<{self.method} path: {self.family.name}, {len(self.theta)} x {self.dim}>"
+
+    @property
+    def at_boundary(self) -> pd.Series:
+        """Whether the estimate lies at an end of the family's search range."""
+        bounds = self.family.search_range(self.dim)
+        return self.theta.isin([bounds.lower, bounds.upper]).rename("at_boundary")
+
+    def copula(self, row: int = -1) -> Copula:
+        """The copula estimated at a row number; the latest by default."""
+        theta = self.theta.iloc[row]
+        if pd.isna(theta):
+            raise ValueError(f"row {row} has too short a history for an estimate. Use a later row.")
+        return self.family.copula(theta, self.dim)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Everything known about each day, one row per day."""
+        return pd.concat([self.theta, self.length, self.at_boundary], axis=1)
+
+    def summary(self) -> pd.DataFrame:
+        """The spread of the estimates and of the interval lengths."""
+        days = self.to_frame()[["theta", "length", "at_boundary"]].dropna().astype(float)
+        table = days.agg(["count", "mean", "std", "min", "median", "max"]).T
+        return table.assign(last=days.iloc[-1]).astype({"count": int})
+
+    def plot(self) -> "Figure":
+        """Draw the estimate above the length of its interval."""
+        from ..plots.paths import plot_path
+
+        return plot_path(self)
+
+
+class Estimator(ABC):
+    """A way to estimate a family's parameter day by day."""
+
+    def __init__(self, family: str | Family, n_jobs: int) -> None:
+        self.family = resolve_family(family)
+        self.n_jobs = n_jobs
+
+    @property
+    @abstractmethod
+    def min_rows(self) -> int:
+        """The rows needed for the first estimate."""
+
+    @abstractmethod
+    def fit(self, u: Table) -> CopulaPath:
+        """Estimate the path on pseudo-observations `u`, oldest row first."""
+
+    def _sample(self, u: Table, setting: str) -> tuple[pd.Index, Array]:
+        """Check `u`; `setting` is the argument that decides `min_rows`."""
+        frame, values = checks.copula_sample(u)
+        checks.require_time_order(frame, "u")
+        if len(values) < self.min_rows:
+            raise ValueError(
+                f"u has {len(values)} rows, but {setting}={self.min_rows} needs at least that "
+                f"many. Pass a longer history or lower {setting}."
+            )
+        return frame.index, values
+
+    def _by_day(self, values: Array, index: pd.Index, name: str) -> pd.Series:
+        """Label values that begin on the first day with an estimate."""
+        series = pd.Series(float("nan"), index, name=name)
+        series.iloc[self.min_rows - 1 :] = values
+        return series

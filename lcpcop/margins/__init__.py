@@ -1,0 +1,1 @@
+"""From prices to returns, volatilities, residuals and ranks."""

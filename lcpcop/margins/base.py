@@ -1,0 +1,75 @@
+"""What a model of the margins is and returns."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .._core import checks
+from .._core.types import Array, Table
+from .diagnostics import residual_diagnostics
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MarginFit:
+    """Returns split into volatility times residual, with a conditional mean of zero.
+
+    Attributes
+    ----------
+    volatility, residuals : DataFrame
+        After the warm-up, the volatility of row t uses the rows before t only.
+    next_volatility : Series
+        The forecast for the day after the last row.
+    parameters : DataFrame
+        The latest parameters of each column.
+    """
+
+    volatility: pd.DataFrame
+    residuals: pd.DataFrame
+    next_volatility: pd.Series
+    parameters: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return "<Margins of {} x {} returns>".format(*self.residuals.shape)
+
+    def diagnostics(self, *, lags: int = 10) -> pd.DataFrame:
+        """p-values of the Ljung-Box, ARCH and Jarque-Bera tests on each column of residuals."""
+        return residual_diagnostics(self.residuals, lags)
+
+
+class Margins(ABC):
+    """A volatility model, applied to each column on its own."""
+
+    def fit(self, returns: Table, *, warmup: int | None = 250) -> MarginFit:
+        """Filter log-returns. Start values and first estimates come from the first `warmup` rows.
+
+        `warmup=None` takes all rows, which describes the sample but must not feed a backtest.
+        """
+        frame, warmup = returns_with_warmup(returns, warmup)
+        variance, parameters = self._variance(frame, warmup)
+        volatility = pd.DataFrame(variance[:-1] ** 0.5, frame.index, frame.columns)
+        upcoming = pd.Series(variance[-1] ** 0.5, frame.columns, name="volatility")
+        return MarginFit(volatility, frame / volatility, upcoming, parameters)
+
+    @abstractmethod
+    def _variance(self, returns: pd.DataFrame, warmup: int) -> tuple[Array, pd.DataFrame]:
+        """The variance of each row and of the next day, and the latest parameters."""
+
+
+def returns_with_warmup(returns: Table, warmup: int | None) -> tuple[pd.DataFrame, int]:
+    """Check that `returns` covers the warm-up and that every column moves during it."""
+    frame = checks.numeric_frame(returns, "returns", min_rows=2)
+    checks.require_time_order(frame, "returns")
+    warmup = checks.whole_number(len(frame) if warmup is None else warmup, "warmup", minimum=2)
+    if warmup > len(frame):
+        raise ValueError(
+            f"returns has {len(frame)} rows, fewer than warmup={warmup}. Pass a longer history or "
+            "lower warmup."
+        )
+    still = frame.columns[(frame.to_numpy()[:warmup] == 0).all(axis=0)].tolist()
+    if still:
+        raise ValueError(
+            f"Column {still[0]!r} is constant during the first {warmup} days (warmup), so it has "
+            "no volatility. Drop the column, or start later."
+        )
+    return frame, warmup

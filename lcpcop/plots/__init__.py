@@ -1,0 +1,1 @@
+"""Figures. Results reach them through their `plot()` methods."""

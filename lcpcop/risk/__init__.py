@@ -1,0 +1,1 @@
+"""From margins and a copula to Value-at-Risk."""

@@ -1,0 +1,78 @@
+"""Scenarios from a time-varying copula with filtered empirical margins."""
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.types import Array
+from ..estimators.path import Estimator
+from ..margins.base import Margins
+from ..margins.ewma import EWMA
+from ..margins.ranks import pseudo_observations
+from .base import RiskModel, Scenarios
+
+
+class CopulaVaR(RiskModel):
+    """Draw from yesterday's copula, map to past residuals, and scale by today's volatility.
+
+    Parameters
+    ----------
+    estimator
+        A time-varying estimator, such as `LCP("clayton")`.
+    margins : optional
+        `EWMA()`, the default, or `GARCH()`.
+    ranks : "past" or "full"
+        "past" ranks each residual against earlier ones and draws from earlier ones. "full" uses
+        the whole sample for both; it looks ahead and is meant for replication only.
+    """
+
+    def __init__(
+        self, estimator: Estimator, *, margins: Margins | None = None, ranks: str = "past"
+    ) -> None:
+        if not isinstance(estimator, Estimator):
+            raise TypeError(
+                f"estimator must be one such as lcpcop.LCP('clayton'), unfitted; got {estimator!r}."
+            )
+        if not isinstance(margins, Margins | None):
+            raise TypeError(f"margins must be lcpcop.EWMA() or lcpcop.GARCH(); got {margins!r}.")
+        self.estimator = estimator
+        self.margins = margins or EWMA()
+        self.ranks = checks.one_of(ranks, "ranks", ("past", "full"))
+
+    def __repr__(self) -> str:
+        return f"CopulaVaR({self.estimator!r}, margins={self.margins!r}, ranks={self.ranks!r})"
+
+    @property
+    def looks_ahead(self) -> bool:
+        return self.ranks == "full"
+
+    def scenarios(self, returns: pd.DataFrame, warmup: int) -> Scenarios:
+        if returns.shape[1] < 2:
+            raise ValueError(
+                "A copula needs prices with at least 2 columns. Use RiskMetrics for one."
+            )
+        if warmup < self.estimator.min_rows:
+            raise ValueError(
+                f"warmup={warmup} is too short for {self.estimator!r}. "
+                f"Raise warmup to at least {self.estimator.min_rows}."
+            )
+        fitted = self.margins.fit(returns, warmup=warmup)
+        u = pseudo_observations(fitted.residuals, warmup=None if self.looks_ahead else warmup)
+        path = self.estimator.fit(u)
+        volatility = np.vstack([fitted.volatility, fitted.next_volatility])
+        residuals = np.ascontiguousarray(fitted.residuals.to_numpy().T)
+
+        def draw(day: int, n: int, rng: np.random.Generator) -> Array:
+            known = residuals if self.looks_ahead else residuals[:, :day]
+            return volatility[day] * empirical_quantiles(
+                known, path.copula(day - 1).rvs(n, rng=rng)
+            )
+
+        return draw
+
+
+def empirical_quantiles(samples: Array, u: Array) -> Array:
+    """Map column j of `u` to row j of `samples`, giving each sample value equal probability."""
+    dim, size = samples.shape
+    ranks = np.minimum((u * size).astype(np.intp), size - 1)
+    return np.sort(samples, axis=1).take(ranks + size * np.arange(dim))

@@ -1,0 +1,45 @@
+"""Value-at-Risk and expected shortfall from scenarios."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.types import Array, IntArray
+
+# Portfolios are revalued this many numbers at a time, which stay in the processor's cache.
+_VALUES_AT_ONCE = 100_000
+
+
+def read_levels(levels: ArrayLike, n_scenarios: int) -> Array:
+    """Check tail probabilities, and that there are scenarios enough to reach them."""
+    name = "levels (tail probabilities: 0.01 for a 99% VaR)"
+    values = [checks.number_between(level, name, 0, 0.5) for level in np.ravel(levels).tolist()]
+    if not values or len(set(values)) < len(values):
+        raise ValueError(f"levels must hold at least one level, and none twice; got {levels!r}.")
+    if checks.whole_number(n_scenarios, "n_scenarios", minimum=1) * min(values) < 1:
+        raise ValueError(
+            f"n_scenarios={n_scenarios} cannot resolve the level {min(values):g}. Raise it to at "
+            f"least {np.ceil(1 / min(values)):.0f}, and better to a hundred times that."
+        )
+    return np.array(values)
+
+
+def tail_sizes(levels: Array, n_scenarios: int) -> IntArray:
+    """The number of scenarios at or below the VaR: ceil(level * n), unspoilt by rounding."""
+    return np.maximum(np.ceil(levels * n_scenarios - 1e-9).astype(np.int64), 1)
+
+
+def var_and_es(scenarios: Array, exposures: Array, levels: Array) -> Array:
+    """[VaR or ES, portfolio, level], with every portfolio revalued in full in every scenario."""
+    gains = np.expm1(scenarios).T
+    sizes = tail_sizes(levels, len(scenarios))
+    risk = np.empty((2, len(exposures), len(levels)))
+    batch = max(1, _VALUES_AT_ONCE // len(scenarios))
+    for first in range(0, len(exposures), batch):
+        rows = slice(first, first + batch)
+        pnl = exposures[rows] @ gains
+        pnl.partition(sizes.max() - 1, axis=1)
+        tail = np.sort(pnl[:, : sizes.max()], axis=1)
+        risk[0, rows] = tail[:, sizes - 1]
+        risk[1, rows] = tail.cumsum(axis=1)[:, sizes - 1] / sizes
+    return risk

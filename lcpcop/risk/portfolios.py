@@ -1,0 +1,78 @@
+"""Portfolios, and the money they hold in each asset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.streams import generator
+from .._core.types import Array, Rng, Table
+
+Holdings: TypeAlias = Table | Mapping
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolios:
+    """One row of `amounts` for each portfolio: shares if `in_shares`, otherwise weights."""
+
+    amounts: pd.DataFrame
+    in_shares: bool
+
+    @classmethod
+    def read(
+        cls, assets: pd.Index, positions: Holdings | None, weights: Holdings | None
+    ) -> "Portfolios":
+        """Check the user's `positions` or `weights`; with neither, weigh all assets equally."""
+        if positions is not None and weights is not None:
+            raise ValueError("Give positions (shares) or weights (fractions of value), not both.")
+        if positions is not None:
+            return cls(_amounts(positions, "positions", assets), in_shares=True)
+        equal = np.full(len(assets), 1 / len(assets))
+        return cls(_amounts(equal if weights is None else weights, "weights", assets), False)
+
+    def exposures(self, prices: Array) -> Array:
+        """Money in each asset at these prices; weights hold one unit of value in all."""
+        amounts = self.amounts.to_numpy()
+        return amounts * prices if self.in_shares else amounts
+
+
+def _amounts(holdings: Holdings, name: str, assets: pd.Index) -> pd.DataFrame:
+    if isinstance(holdings, Mapping):
+        if all(np.isscalar(amount) for amount in holdings.values()):
+            holdings = pd.Series(holdings, dtype=object)
+        else:
+            rows = [_amounts(row, name, assets) for row in holdings.values()]
+            return pd.concat(rows).set_axis(list(holdings))
+    frame = checks.numeric_frame(holdings, name)
+    if np.ndim(holdings) == 1:
+        frame = frame.T.reset_index(drop=True)
+    if not frame.index.is_unique:
+        raise ValueError(f"{name} names two portfolios alike. Give each row its own label.")
+    if not isinstance(frame.columns, pd.RangeIndex):
+        unknown = [asset for asset in frame.columns.tolist() if asset not in assets]
+        if unknown:
+            raise ValueError(
+                f"{name} names {unknown[0]!r}, which is not a column of prices. "
+                f"Choose among {assets.tolist()}."
+            )
+        return frame.reindex(columns=assets, fill_value=0.0)
+    if frame.shape[1] != len(assets):
+        raise ValueError(
+            f"{name} has {frame.shape[1]} numbers per portfolio but prices has {len(assets)} "
+            "columns. Give one number per column, and one row per portfolio."
+        )
+    return frame.set_axis(assets, axis=1)
+
+
+def random_portfolios(dim: int, n: int = 100, *, floor: float = 0.1, rng: Rng = 0) -> Array:
+    """The equal portfolio in row 0, then `n` drawn uniformly from {sum = 1, each >= floor}.
+
+    The defaults give the 101 portfolios of Giacomini, Härdle and Spokoiny (2007).
+    """
+    dim, n = checks.whole_number(dim, "dim", minimum=1), checks.whole_number(n, "n", minimum=0)
+    floor = checks.number_between(floor, f"floor (with dim={dim})", -np.inf, 1 / dim)
+    spare = generator(rng).dirichlet(np.ones(dim), n)
+    return np.vstack([np.full(dim, 1 / dim), floor + (1 - dim * floor) * spare])
