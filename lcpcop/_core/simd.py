@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from .jit import inlined
+from .jit import inlined, kernel
+from .types import Array
 
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the lowest bits
@@ -66,3 +67,12 @@ def log1p(x: float) -> float:
     """log(1 + x) for a finite x above -1."""
     rounded = 1 + x
     return log(rounded) + (x - (rounded - 1)) / rounded
+
+
+@kernel
+def expm1_each(x: Array) -> Array:
+    """`expm1` of a whole array."""
+    values, flat = np.empty(x.size), x.ravel()
+    for i in range(x.size):
+        values[i] = expm1(flat[i])
+    return values.reshape(x.shape)

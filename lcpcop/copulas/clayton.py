@@ -74,6 +74,17 @@ def _finish_log_density(
             table[g, i] = value if table[g, i] > -np.inf else -np.inf
 
 
+@kernel
+def _apply_generator(t: Array, theta: float) -> Array:
+    """(1 + t)**(-1/theta), in place."""
+    flat = t.ravel()
+    for i in range(len(flat)):
+        flat[i] = simd.log1p(flat[i]) / -theta
+    for i in range(len(flat)):
+        flat[i] = simd.exp(flat[i])
+    return t
+
+
 class Clayton(Copula):
     """C(u) = (u_1**-theta + ... + u_d**-theta - d + 1)**(-1/theta).
 
@@ -117,14 +128,11 @@ class Clayton(Copula):
         # Marshall and Olkin (1988): u = (1 + exponential / frailty)**(-1/theta).
         sample = rng.standard_exponential((n, self.dim))
         if theta <= 10:
-            sample /= rng.standard_gamma(1 / theta, (n, 1))
-            np.log1p(sample, out=sample)
-        else:  # a gamma variable of small shape underflows, so draw its logarithm
-            log_frailty = np.log(rng.standard_gamma(1 + 1 / theta, (n, 1)))
-            log_frailty -= theta * rng.standard_exponential((n, 1))
-            sample = np.logaddexp(0, np.log(sample) - log_frailty)
-        sample /= -theta
-        return np.exp(sample, out=sample)
+            return _apply_generator(sample / rng.standard_gamma(1 / theta, (n, 1)), theta)
+        # A gamma variable of small shape underflows, so draw its logarithm.
+        log_frailty = np.log(rng.standard_gamma(1 + 1 / theta, (n, 1)))
+        log_frailty -= theta * rng.standard_exponential((n, 1))
+        return np.exp(-np.logaddexp(0, np.log(sample) - log_frailty) / theta)
 
 
 class ClaytonFamily(Family):

@@ -11,6 +11,10 @@ from .._core.jit import inlined, kernel
 from .._core.types import Array, IntArray
 
 STENCIL = 11
+_HALF = STENCIL // 2
+_BATCH = 64
+# Newton's method stops after a step this short, which leaves an error of about its square.
+_TOLERANCE = 1e-5
 
 
 def _lagrange_bases() -> Array:
@@ -30,7 +34,7 @@ _BASES = _lagrange_bases()
 @inlined
 def _expand(curve: Array, node: int, coefficients: Array) -> None:
     """Fill in the polynomial around `node`. Near an end the stencil becomes lopsided."""
-    first = min(max(node - STENCIL // 2, 0), len(curve) - STENCIL)
+    first = min(max(node - _HALF, 0), len(curve) - STENCIL)
     centre, height = np.uint64(node - first), curve[node]
     for power in range(STENCIL):
         coefficients[power] = 0.0
@@ -66,42 +70,96 @@ def _climb(curve: Array, node: int, coefficients: Array) -> tuple[float, float]:
         else:
             high = x
         step = -slope / bend
-        if bend < 0 and abs(step) < 1e-5:
+        if bend < 0 and abs(step) < _TOLERANCE:
             return node + x + step, value + slope * step / 2
         x = x + step if bend < 0 and low < x + step < high else (low + high) / 2
         value, slope, bend = _horner(coefficients, x)
     return node + x, value
 
 
+@kernel
+def _highest_peak(curve: Array) -> tuple[float, float]:
+    """Climb every peak: a short sample can have two, and the lower may own the highest node."""
+    last, coefficients = len(curve) - 1, np.empty(STENCIL)
+    best = (0.0, -np.inf)
+    for node in range(last + 1):
+        rising = node == 0 or curve[node] > curve[node - 1]
+        if rising and (node == last or curve[node] >= curve[node + 1]):
+            peak = _climb(curve, node, coefficients)
+            if peak[1] > best[1]:
+                best = peak
+    return best
+
+
 @inlined
-def _outer_peaks(curve: Array) -> tuple[int, int]:
-    """Where the curve first stops rising and where it last rises; free of branches, for SIMD."""
-    first_peak, last_peak = len(curve) - 1, 0
+def _only_peak(curve: Array) -> int:
+    """The node of the peak, or -1 if there are several. Free of branches, for SIMD."""
+    rises = node_total = 0
     for node in range(len(curve) - 1):
-        rises = curve[node + 1] > curve[node]
-        first_peak = min(first_peak, len(curve) if rises else node)
-        last_peak = max(last_peak, node + 1 if rises else 0)
-    return first_peak, last_peak
+        up = curve[node + 1] > curve[node]
+        rises += up
+        node_total += node if up else 0
+    # The total is this small only if all the rises come first.
+    return rises if 2 * node_total == rises * (rises - 1) else -1
+
+
+@inlined
+def _climb_together(stencils: Array, powers: Array, peaks: Array) -> None:
+    """Newton's method on a batch of centred stencils, one per column, without safeguards.
+
+    The rows of `peaks` receive the offset, the rise above the centre, and the last step.
+    """
+    powers[:] = 0.0
+    for power in range(1, STENCIL):
+        for k in range(STENCIL):
+            weight = _BASES[_HALF, k, power]
+            for i in range(_BATCH):
+                powers[power, i] += weight * stencils[k, i]
+    peaks[:] = 0.0
+    for _ in range(4):
+        for i in range(_BATCH):
+            x, value, slope, bend = peaks[0, i], 0.0, 0.0, 0.0
+            for power in range(STENCIL):
+                bend = bend * x + slope
+                slope = slope * x + value
+                value = value * x + powers[STENCIL - 1 - power, i]
+            step = -slope / (2 * bend)
+            peaks[0, i], peaks[1, i], peaks[2, i] = x + step, value + slope * step / 2, step
 
 
 @kernel
 def maximise(sums: Array, starts: IntArray, stops: IntArray) -> tuple[Array, Array]:
-    """Position and height of the highest peak of each curve sums[stop] - sums[start]."""
-    last = sums.shape[1] - 1
-    positions, heights = np.zeros(len(starts)), np.full(len(starts), -np.inf)
-    curve, coefficients = np.empty(last + 1), np.empty(STENCIL)
-    for i in range(len(starts)):
-        start, stop = starts[i], stops[i]
-        for node in range(last + 1):
-            curve[node] = sums[stop, node] - sums[start, node]
-        # A short sample can have two peaks, and the lower may own the highest node: climb all.
-        first_peak, last_peak = _outer_peaks(curve)
-        for node in range(first_peak, last_peak + 1):
-            rising = node == 0 or curve[node] > curve[node - 1]
-            if rising and (node == last or curve[node] >= curve[node + 1]):
-                position, height = _climb(curve, node, coefficients)
-                if height > heights[i]:
-                    positions[i], heights[i] = position, height
+    """Position and height of the highest peak of each curve sums[stop] - sums[start].
+
+    Nearly all curves have one peak, away from the ends. These are climbed in batches, and the
+    rest one by one.
+    """
+    size = sums.shape[1]
+    positions, heights = np.empty(len(starts)), np.empty(len(starts))
+    curve, nodes = np.empty(size), np.empty(_BATCH, np.int64)
+    stencils, powers = np.zeros((STENCIL, _BATCH)), np.empty((STENCIL, _BATCH))
+    peaks = np.empty((3, _BATCH))
+    for first in range(0, len(starts), _BATCH):
+        count = min(_BATCH, len(starts) - first)
+        for i in range(count):
+            start, stop = starts[first + i], stops[first + i]
+            for node in range(size):
+                curve[node] = sums[stop, node] - sums[start, node]
+            peak = _only_peak(curve)
+            nodes[i] = peak if _HALF <= peak < size - _HALF else -1
+            if nodes[i] >= 0:
+                heights[first + i] = height = curve[peak]
+                for k in range(STENCIL):
+                    stencils[k, i] = curve[np.uint64(peak - _HALF + k)] - height
+        _climb_together(stencils, powers, peaks)
+        for i in range(count):
+            row = first + i
+            converged = abs(peaks[0, i]) < 1 and peaks[1, i] >= 0 and abs(peaks[2, i]) < _TOLERANCE
+            if nodes[i] >= 0 and converged:
+                positions[row] = nodes[i] + peaks[0, i]
+                heights[row] += peaks[1, i]
+            else:
+                positions[row], heights[row] = _highest_peak(sums[stops[row]] - sums[starts[row]])
     return positions, heights
 
 

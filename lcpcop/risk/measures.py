@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import checks
+from .._core import checks, simd
 from .._core.types import Array, IntArray
 
 # Portfolios are revalued this many numbers at a time, which stay in the processor's cache.
@@ -31,7 +31,7 @@ def tail_sizes(levels: Array, n_scenarios: int) -> IntArray:
 
 def var_and_es(scenarios: Array, exposures: Array, levels: Array) -> Array:
     """[VaR or ES, portfolio, level], with every portfolio revalued in full in every scenario."""
-    gains = np.expm1(scenarios).T
+    gains = simd.expm1_each(scenarios).T
     sizes = tail_sizes(levels, len(scenarios))
     risk = np.empty((2, len(exposures), len(levels)))
     batch = max(1, _VALUES_AT_ONCE // len(scenarios))

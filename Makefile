@@ -1,0 +1,41 @@
+# make run | test | quick | bench | lab | refresh | clean
+# In an environment of your own (conda, say), add ENV_PYTHON=python and no .venv is made.
+PYTHON ?= python3
+ENV_PYTHON ?= .venv/bin/python
+ENVIRONMENT := $(if $(filter .venv/bin/python,$(ENV_PYTHON)),.venv/installed)
+
+.PHONY: run test quick lint bench lab refresh clean
+
+run: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m lcpcop run $(ARGS)
+
+test: lint
+	$(ENV_PYTHON) -m pytest tests notebooks --nbval --nbval-current-env \
+		--nbval-sanitize-with tests/nbval.cfg
+
+quick: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m pytest -q -m "not slow"
+
+lint: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m ruff check .
+	$(ENV_PYTHON) -m ruff format --check .
+	$(ENV_PYTHON) -m mypy
+
+bench: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m benchmarks $(ARGS)
+
+lab: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m jupyterlab notebooks
+
+refresh: $(ENVIRONMENT)
+	$(ENV_PYTHON) -m lcpcop refresh $(ARGS)
+
+clean:
+	rm -rf build .mypy_cache .pytest_cache .ruff_cache
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"lcpcop needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,16 @@
+"""Print the benchmark table; exit with 1 if a ratio misses its target."""
+
+import importlib
+import sys
+
+GROUPS = ["lcp"]
+
+if unknown := set(sys.argv[1:]) - set(GROUPS):
+    sys.exit(f"No benchmark group {sorted(unknown)}. Choose among {GROUPS}.")
+print("| Task | lcpcop | Baseline | Ratio | Target |\n|---|---|---|---|---|")
+missed = False
+for group in sys.argv[1:] or GROUPS:
+    for line in importlib.import_module(f"benchmarks.{group}").run():
+        print(line, flush=True)
+        missed |= line.missed
+sys.exit(missed)

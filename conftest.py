@@ -1,0 +1,36 @@
+"""Rules for the unit tests and for nbval alike."""
+
+import os
+import tempfile
+from collections.abc import Generator
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    figures = tempfile.TemporaryDirectory()
+    config.add_cleanup(figures.cleanup)
+    os.environ.update(LCPCOP_FIGURES=figures.name, LCPCOP_PROGRESS="0")
+
+
+@cache
+def _missing_data(path: Path) -> str | None:
+    from lcpcop.course.notebooks import Notebook
+
+    return Notebook(path).missing_data()
+
+
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    if item.path.suffix == ".ipynb" and (reason := _missing_data(item.path)):
+        pytest.skip(f"its stored outputs need market data: {reason.splitlines()[0]}")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport() -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"A skip is a failure in CI: {report.longrepr}"
+    return report

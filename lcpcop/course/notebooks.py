@@ -1,0 +1,92 @@
+"""Find the notebooks and read what they declare and record."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+from .. import datasets
+from .._core import checks
+from .._core.files import write_text
+from .study import RESULTS_FORMAT, RESULTS_KEY
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook file.
+
+    Its metadata may hold `lcpcop.datasets`, the data sets its defaults need, and
+    `lcpcop.fallback`, the parameters that make it run on the embedded data instead.
+    """
+
+    path: Path
+
+    @cached_property
+    def content(self) -> Any:
+        return nbformat.read(self.path, as_version=4)
+
+    @property
+    def title(self) -> str:
+        headings = (cell.source for cell in self.content.cells if cell.cell_type == "markdown")
+        return next(headings, self.path.stem).partition("\n")[0].lstrip("# ")
+
+    @property
+    def fallback(self) -> dict[str, Any]:
+        return dict(self.content.metadata.get(RESULTS_KEY, {}).get("fallback", {}))
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        return list(papermill.inspect_notebook(str(self.path)))
+
+    def check_parameters(self, names: Any) -> None:
+        """Refuse a name that the notebook does not have; papermill would only warn."""
+        for name in names:
+            checks.one_of(name, f"A parameter of {self.path.name}", self.parameters)
+
+    def missing_data(self) -> str | None:
+        """Why the default data cannot be had, or None if it can. This may download it."""
+        try:
+            for name in self.content.metadata.get(RESULTS_KEY, {}).get("datasets", []):
+                datasets.load(name)
+        except datasets.DataUnavailableError as error:
+            return str(error)
+        return None
+
+    def results(self) -> dict[str, Any]:
+        """The `claims` and `values` that `Study.finish` stored when the notebook ran."""
+        for cell in reversed(self.content.cells):
+            for output in cell.get("outputs", []):
+                if stored := output.get("metadata", {}).get(RESULTS_KEY):
+                    if stored["format"] > RESULTS_FORMAT:
+                        raise ValueError(f"{self.path} comes from a newer lcpcop. Upgrade it.")
+                    return stored
+        return {"claims": [], "values": {}}
+
+
+def find_notebooks(folder: Path, names: list[str] | None = None) -> list[Notebook]:
+    """The numbered notebooks of `folder`, or those that `names` gives by number or path."""
+    numbered = {path.name[:2]: path for path in sorted(folder.glob("[0-9][0-9]_*.ipynb"))}
+    if not numbered and not (names and all(Path(name).is_file() for name in names)):
+        raise ValueError(f"There are no notebooks in {folder}. Name their folder with --notebooks.")
+    return [
+        Notebook(
+            Path(name)
+            if Path(name).is_file()
+            else numbered[checks.one_of(name.zfill(2), "A notebook, unless a file,", numbered)]
+        )
+        for name in names or numbered
+    ]
+
+
+def save_clean(content: Any, path: Path) -> None:
+    """Write an executed notebook without the times, paths and versions of this run."""
+    content.metadata.pop("papermill", None)
+    content.metadata.pop("widgets", None)
+    content.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in content.cells:
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+    write_text(path, nbformat.writes(content) + "\n")

@@ -1,0 +1,87 @@
+"""The plumbing of a notebook: its look, its figures and its recorded results."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .._core.files import atomic_path
+from ..plots.style import STYLE
+
+# Results travel in the metadata of one output, so an executed notebook is their only store.
+RESULTS_KEY, RESULTS_FORMAT = "lcpcop", 1
+
+
+class Study:
+    """Set the style of a notebook, save its figures and collect its results.
+
+    Parameters
+    ----------
+    number : str
+        The notebook's number, which begins the name of each of its figures.
+    figure_dir : str
+        Where figures go. By default LCPCOP_FIGURES, or else the course's `figures` folder.
+    """
+
+    def __init__(self, number: str, *, figure_dir: str = "") -> None:
+        here = Path.cwd()
+        default = (here.parent if here.name == "notebooks" else here) / "figures"
+        self._folder = Path(figure_dir or os.environ.get("LCPCOP_FIGURES") or default)
+        self._number = number
+        self._claims: list[dict[str, str]] = []
+        self._values: dict[str, Any] = {}
+        plt.rcParams.update(STYLE)
+        # A table cut to the console's width would hide its middle from nbval.
+        pd.set_option("display.width", 200, "display.max_columns", 40, "display.max_rows", 100)
+        pd.set_option("display.max_colwidth", 200)
+
+    def show(self, name: str, figure: Figure | None = None) -> None:
+        """Save a figure, the current one by default, as NUMBER_name.png, and display it."""
+        with atomic_path(self._folder / f"{self._number}_{name}.png") as scratch:
+            (figure or plt.gcf()).savefig(scratch, dpi=110, metadata={"Software": None})
+        plt.show()
+
+    def record(self, **values: float | str) -> None:
+        """Keep headline numbers with the executed notebook, to compare runs."""
+        self._values.update({name: np.asarray(value).item() for name, value in values.items()})
+
+    def claim(
+        self,
+        paper: str,
+        result: str,
+        *,
+        published: str,
+        reproduced: str,
+        agrees: Any,
+        reason: str = "",
+        note: str = "",
+    ) -> None:
+        """Add a row to the replication scorecard.
+
+        `agrees` holds one truth value for each number or statement compared. `reason` explains a
+        difference and appears only if there is one; `note` always appears.
+        """
+        agreed, total = int(np.sum(agrees)), np.size(agrees)
+        verdict = {total: "reproduces", 0: "differs"}.get(agreed, f"partly ({agreed} of {total})")
+        if agreed < total:
+            note = f"{reason or 'Not explained.'} {note}".strip()
+        row = {"paper": paper, "result": result, "published": published, "reproduced": reproduced}
+        # A cell that is run again replaces its row.
+        self._claims = [c for c in self._claims if (c["paper"], c["result"]) != (paper, result)]
+        self._claims.append({**row, "verdict": verdict, "note": note})
+
+    def finish(self) -> None:
+        """Display the verdicts, or else the recorded values, and store both in the notebook."""
+        from IPython.display import display
+
+        if self._claims:
+            shown = pd.DataFrame(self._claims).set_index("result")
+            shown = shown.drop(columns=["paper", "note"])
+        else:
+            shown = pd.Series(self._values, name="recorded").to_frame().round(3)
+        results = {"format": RESULTS_FORMAT, "claims": self._claims, "values": self._values}
+        display(shown, metadata={RESULTS_KEY: results})

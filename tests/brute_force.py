@@ -1,0 +1,59 @@
+"""The estimators as the papers write them: plain densities and a general optimiser."""
+
+import numpy as np
+from scipy import optimize, stats
+
+
+def clayton_loglik(u, theta):
+    if theta == 0:
+        return 0.0
+    u, d = u.astype(np.longdouble), u.shape[1]
+    total = np.log1p(np.expm1(-theta * np.log(u)).sum(axis=1))
+    rows = -(1 + theta) * np.log(u).sum(axis=1) - (d + 1 / theta) * total
+    return float(rows.sum() + len(u) * np.log1p(theta * np.arange(d)).sum())
+
+
+def gaussian_loglik(u, rho):
+    x, d = stats.norm.ppf(u), u.shape[1]
+    corr = np.full((d, d), rho) + (1 - rho) * np.eye(d)
+    form = ((x @ (np.linalg.inv(corr) - np.eye(d))) * x).sum()
+    return -(form + len(u) * np.linalg.slogdet(corr)[1]) / 2
+
+
+def maximise(loglik, low, high):
+    """A coarse scan, since short samples can have two peaks, then Brent around each peak."""
+    grid = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, 40)) ** 4
+    grid[-1] = high
+    values = np.array([-np.inf, *map(loglik, grid), -np.inf])
+    candidates = [(values[1], low), (values[-2], high)]
+    for i in np.flatnonzero((values[1:-1] >= values[:-2]) & (values[1:-1] >= values[2:])):
+        bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
+        best = optimize.minimize_scalar(
+            lambda t: -loglik(t), bounds=bounds, options={"xatol": 1e-11}
+        )
+        candidates.append((-best.fun, best.x))
+    value, theta = max(candidates)
+    return theta, value
+
+
+def fit(u, family):
+    if family == "clayton":
+        return maximise(lambda theta: clayton_loglik(u, theta), 0, 200)
+    return maximise(lambda rho: gaussian_loglik(u, rho), -0.9999 / (u.shape[1] - 1), 0.9999)
+
+
+def lcp_day(u, fit_rows, z, m0=20, c=1.25):
+    """The estimate, the length and the statistics for the last row of u."""
+    m = [int(m0 * c**k) for k in range(len(z) + 2)]
+    length, statistics = m[0], []
+    for k in range(1, len(z) + 1):
+        if m[k + 1] > len(u):
+            break
+        rows = u[-m[k + 1] :]
+        splits = range(m[k - 1], m[k] + 1)
+        apart = max(fit_rows(rows[-j:])[1] + fit_rows(rows[:-j])[1] for j in splits)
+        statistics.append(apart - fit_rows(rows)[1])
+        if statistics[-1] > z[k - 1]:
+            break
+        length = m[k]
+    return fit_rows(u[-length:])[0], length, statistics

@@ -1,0 +1,60 @@
+import io
+import os
+import sys
+
+import numba
+import numpy as np
+import pytest
+
+from lcpcop._core import simd, workers
+from lcpcop._core.files import atomic_path
+from lcpcop._core.streams import Streams
+
+rng = np.random.default_rng(0)
+SMALL = 10.0 ** rng.uniform(-300, 0, 5000) * rng.choice([-1, 1], 5000)
+
+
+@pytest.mark.parametrize(
+    ("name", "x"),
+    [
+        ("exp", np.r_[rng.uniform(-708, 709, 5000), SMALL, 0]),
+        ("expm1", np.r_[rng.uniform(-800, 709, 5000), rng.uniform(-2, 2, 5000), SMALL, 0]),
+        ("log", np.r_[10.0 ** rng.uniform(-307, 308, 5000), 1 + SMALL, 1]),
+        ("log1p", np.r_[10.0 ** rng.uniform(0, 300, 5000), rng.uniform(-1, 1, 5000), SMALL, 0]),
+    ],
+)
+def test_simd_functions_match_the_c_library(name, x):
+    function = getattr(simd, name)
+    values = numba.njit(lambda x: np.array([function(value) for value in x]))(x)
+    np.testing.assert_allclose(values, getattr(np, name)(x), rtol=1e-15, atol=0)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    target = tmp_path / "result.txt"
+    target.write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_path(target) as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert os.listdir(tmp_path) == ["result.txt"]
+    assert target.read_text() == "old"
+
+
+def test_streams_depend_on_seed_and_number_only():
+    first = Streams(3)[7].random()
+    assert first == Streams(np.random.default_rng(3))[7].random()
+    assert len({first, Streams(3)[8].random(), Streams(4)[7].random()}) == 3
+
+
+@pytest.mark.parametrize(
+    ("terminal", "setting", "shown"),
+    [(True, "", True), (False, "", False), (True, "0", False), (False, "1", True)],
+)
+def test_progress_shows_in_a_terminal(monkeypatch, terminal, setting, shown):
+    stream = io.StringIO()
+    stream.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(workers, "PROGRESS_DELAY_SECONDS", 0)
+    monkeypatch.setenv("LCPCOP_PROGRESS", setting)
+    sums = workers.map_blocks(sum, range(5), block_size=2, label="Adding", unit="x", n_jobs=2)
+    assert sums == [1, 5, 4]
+    assert ("Adding" in stream.getvalue()) == shown

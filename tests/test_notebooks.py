@@ -1,0 +1,71 @@
+"""The course beyond nbval: other parameters, the exercises, and the scorecard."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from lcpcop.course.execution import execute
+from lcpcop.course.notebooks import Notebook, find_notebooks
+from lcpcop.course.scorecard import scorecard
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = find_notebooks(ROOT / "notebooks")
+each_notebook = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda n: n.path.stem)
+
+OTHER_PARAMETERS = {
+    "00": {"family": "gaussian", "level": 0.025, "n_scenarios": 400, "seed": 1},
+    "04": {"dim": 3, "theta_before": 2.0, "theta_after": 0.5, "m0": 10, "c": 1.3, "seed": 1},
+    "05": {"rho": 1.0, "n_sim": 200, "n_repeats": 2, "seed": 1},
+    "06": {"n_runs": 5, "rho": 1.0, "n_divergence": 2000, "seed": 1},
+    "07": {"n_portfolios": 3, "n_scenarios": 200, "window": 300, "rho": 1.0, "seed": 1},
+}
+
+
+def solutions(notebook):
+    text = "\n".join(cell.source for cell in notebook.content.cells if cell.cell_type == "markdown")
+    folded = "\n".join(re.findall(r"<details>(.*?)</details>", text, flags=re.S))
+    return re.findall(r"```python\n(.*?)```", folded, flags=re.S)
+
+
+@pytest.mark.slow
+@each_notebook
+def test_it_runs_without_data_with_other_parameters_and_its_solutions(
+    notebook, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("LCPCOP_DATA", str(tmp_path / "empty"))
+    monkeypatch.chdir(tmp_path)
+    content = nbformat.read(notebook.path, as_version=4)
+    content.cells += [nbformat.v4.new_code_cell(code) for code in solutions(notebook)]
+    nbformat.write(content, tmp_path / "in.ipynb")
+    executed = execute(
+        Notebook(tmp_path / "in.ipynb"),
+        tmp_path / "out.ipynb",
+        parameters=OTHER_PARAMETERS[notebook.path.name[:2]] | notebook.fallback,
+        figure_dir=tmp_path / "figures",
+    )
+    assert executed.results()["values"] not in ({}, notebook.results()["values"])
+    assert list((tmp_path / "figures").glob("*.png"))
+    outputs = [output for cell in executed.content.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+
+
+@each_notebook
+def test_it_is_stored_executed_and_clean(notebook):
+    code = [cell for cell in notebook.content.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert notebook.content.metadata.kernelspec.name == "python3"
+    assert code[0].metadata.tags == ["parameters"]
+    assert len(notebook.parameters) == len(code[0].source.splitlines())
+    assert len(solutions(notebook)) >= 2
+    text = notebook.path.read_text(encoding="utf-8")
+    assert '"stderr"' not in text and str(ROOT) + "/" not in text
+    for link in re.findall(r"\]\(([\w./]+\.(?:ipynb|md))", text):
+        assert (notebook.path.parent / link).exists()
+
+
+def test_the_scorecard_is_what_the_notebooks_recorded():
+    stored = (ROOT / "docs" / "replication.md").read_text(encoding="utf-8")
+    assert stored == scorecard(NOTEBOOKS)
+    assert "Not explained" not in stored

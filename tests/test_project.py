@@ -1,0 +1,59 @@
+"""The files that describe the project agree with each other and with the code."""
+
+import ast
+import re
+import tomllib
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+
+import lcpcop as lc
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+LAYERS = [
+    "_core",
+    "datasets",
+    "margins",
+    "copulas",
+    "estimators",
+    "risk",
+    "backtests",
+    "plots",
+    "course",
+]
+
+
+def test_the_three_lists_of_dependencies_are_in_step():
+    groups = [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]
+    ranges = {r.name: r.specifier for group in groups for r in map(Requirement, group)}
+    pins = re.findall(r"^\w.*", (ROOT / "requirements.txt").read_text(), flags=re.M)
+    versions = dict(pin.split("==") for pin in pins)
+    assert versions.keys() == ranges.keys()
+    assert all(versions[name] in ranges[name] for name in ranges)
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda[0] == f"python{PROJECT['requires-python']}"
+    assert conda[-1]["pip"] == [*pins, "-e ."]
+    assert lc.__version__ == PROJECT["version"]
+
+
+def test_modules_import_only_from_earlier_layers():
+    for file in (ROOT / "lcpcop").glob("*/*.py"):
+        for node in ast.parse(file.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
+                imported = (node.module or node.names[0].name).split(".")[0]
+                assert LAYERS.index(imported) < LAYERS.index(file.parent.name), file
+
+
+def test_every_public_name_is_documented():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in lc.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+def test_the_readme_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), flags=re.S)
+    namespace = {}
+    exec("\n".join(blocks), namespace)
+    assert namespace["result"].summary()["ratio"].between(0.005, 0.08).all()
