@@ -12,8 +12,9 @@ LENGTHS = [int(20 * 1.25**k) for k in range(12)]
 def fit(u: np.ndarray, weights: np.ndarray | float = 1.0) -> tuple[float, float]:
     """The Clayton estimate and its log-likelihood."""
     copula = ClaytonCopula(k_dim=u.shape[1])
+    # Below 0.006 the gamma functions in statsmodels' density overflow.
     best = minimize_scalar(
-        lambda theta: -(weights * copula.logpdf(u, args=(theta,))).sum(), bounds=(1e-6, 20)
+        lambda theta: -(weights * copula.logpdf(u, args=(theta,))).sum(), bounds=(0.01, 20)
     )
     return best.x, -best.fun
 
