@@ -9,6 +9,7 @@ import lcpcop as lc
 LENGTHS = [int(20 * 1.25**k) for k in range(12)]
 
 
+@np.errstate(all="ignore")  # its density underflows at some trial values
 def fit(u: np.ndarray, weights: np.ndarray | float = 1.0) -> tuple[float, float]:
     """The Clayton estimate and its log-likelihood."""
     copula = ClaytonCopula(k_dim=u.shape[1])

@@ -4,16 +4,25 @@ from . import datasets
 from .backtests.coverage import christoffersen, exceedances, kupiec
 from .backtests.losses import quantile_loss
 from .backtests.run import backtest
+from .copulas.archimedean.amh import AMH
+from .copulas.archimedean.clayton import Clayton
+from .copulas.archimedean.frank import Frank
+from .copulas.archimedean.gumbel import Gumbel
+from .copulas.archimedean.joe import Joe
 from .copulas.base import Copula
-from .copulas.clayton import Clayton
 from .copulas.divergence import kl_divergence
-from .copulas.family import Family, SearchRange
-from .copulas.fitting import fit
-from .copulas.gaussian import Gaussian
+from .copulas.elliptical.gaussian import Gaussian
+from .copulas.elliptical.student_t import StudentT
+from .copulas.family import OneParameterFamily
+from .copulas.registry import family
+from .copulas.search_range import SearchRange
+from .copulas.survival import Survival
 from .estimators.calibration import critical_values
 from .estimators.lcp import LCP
 from .estimators.moving_window import MovingWindow
 from .estimators.published import published_critical_values
+from .inference.fitting import fit
+from .inference.selection import goodness_of_fit, rank_families
 from .margins.ewma import EWMA
 from .margins.garch import GARCH
 from .margins.ranks import pseudo_observations
@@ -21,27 +30,37 @@ from .margins.returns import log_returns
 from .risk.copula_var import CopulaVaR
 from .risk.portfolios import random_portfolios
 from .risk.riskmetrics import RiskMetrics
+from .risk.window_var import FixedWindowVaR
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AMH",
     "EWMA",
     "GARCH",
     "LCP",
     "Clayton",
     "Copula",
     "CopulaVaR",
-    "Family",
+    "FixedWindowVaR",
+    "Frank",
     "Gaussian",
+    "Gumbel",
+    "Joe",
     "MovingWindow",
+    "OneParameterFamily",
     "RiskMetrics",
     "SearchRange",
+    "StudentT",
+    "Survival",
     "backtest",
     "christoffersen",
     "critical_values",
     "datasets",
     "exceedances",
+    "family",
     "fit",
+    "goodness_of_fit",
     "kl_divergence",
     "kupiec",
     "log_returns",
@@ -49,4 +68,5 @@ __all__ = [
     "published_critical_values",
     "quantile_loss",
     "random_portfolios",
+    "rank_families",
 ]

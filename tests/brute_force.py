@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import optimize, stats
 
+import lcpcop as lc
+
 
 def clayton_loglik(u, theta):
     if theta == 0:
@@ -36,10 +38,18 @@ def maximise(loglik, low, high):
     return theta, value
 
 
-def fit(u, family):
-    if family == "clayton":
-        return maximise(lambda theta: clayton_loglik(u, theta), 0, 200)
-    return maximise(lambda rho: gaussian_loglik(u, rho), -0.9999 / (u.shape[1] - 1), 0.9999)
+def fit(u, family, weights=None):
+    """Clayton and Gaussian from the formulas above; the rest from densities that mpmath checks."""
+    family, dim = lc.family(family).over_time(), u.shape[1]
+    own = {"clayton": clayton_loglik, "gaussian": gaussian_loglik}.get(family.name)
+
+    def loglik(theta):
+        if own and weights is None:
+            return own(u, theta)
+        rows = family.copula(theta, dim).logpdf(u)
+        return rows.sum() if weights is None else rows @ weights
+
+    return maximise(loglik, family.search_range(dim).lower, family.search_range(dim).upper)
 
 
 def lcp_day(u, fit_rows, z, m0=20, c=1.25):

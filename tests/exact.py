@@ -4,6 +4,7 @@ from functools import cache
 
 import mpmath as mp
 import sympy as sp
+from scipy import stats
 
 DIGITS = 1300  # (1 - u)**100 at u = 1 - 1e-10 must survive being added to 1
 t, a = sp.symbols("t a")
@@ -37,8 +38,8 @@ def archimedean_cdf(family, theta, u):
 
 
 @mp.workdps(DIGITS)
-def archimedean_logpdf(family, theta, u):
-    theta = mp.mpf(theta)
+def archimedean_logpdf(family, theta, u, reflected=False):
+    theta, u = mp.mpf(theta), [1 - mp.mpf(x) if reflected else x for x in u]
     slopes = mp.fprod(_derivative(family, True, 1)(mp.mpf(x), theta) for x in u)
     return float(
         mp.log(slopes * _derivative(family, False, len(u))(_total(family, theta, u), theta))
@@ -50,3 +51,38 @@ def gaussian_logpdf(corr, u):
     x = mp.matrix([mp.sqrt(2) * mp.erfinv(2 * mp.mpf(value) - 1) for value in u])
     corr = mp.matrix(corr.tolist())
     return float(-((x.T * mp.lu_solve(corr, x))[0] - (x.T * x)[0] + mp.log(mp.det(corr))) / 2)
+
+
+@cache
+def _student_quantile(df, u):
+    tail = min(mp.mpf(u), 1 - mp.mpf(u))
+    if u == 0.5:
+        return mp.mpf(0)
+
+    def gap(x):
+        return mp.betainc(df / 2, 0.5, 0, df / (df + x**2), regularized=True) / 2 / tail - 1
+
+    start = stats.t.isf(float(tail), float(df))  # only a starting point
+    return mp.sign(u - 0.5) * mp.findroot(gap, (start, start * (1 + 1e-9)), tol=1e-60)
+
+
+@mp.workdps(50)
+def student_logpdf(corr, df, u):
+    df, corr = mp.mpf(df), mp.matrix(corr.tolist())
+    x = mp.matrix([_student_quantile(df, value) for value in u])
+
+    def log_density(form, dim):
+        constant = mp.loggamma((df + dim) / 2) - mp.loggamma(df / 2) - dim * mp.log(df * mp.pi) / 2
+        return constant - (df + dim) / 2 * mp.log(1 + form / df)
+
+    joint = log_density((x.T * mp.lu_solve(corr, x))[0], len(u)) - mp.log(mp.det(corr)) / 2
+    return float(joint - sum(log_density(value**2, 1) for value in x))
+
+
+@mp.workdps(60)
+def archimedean_tau(family, theta):
+    inverse, slope = (_derivative(family, True, order) for order in (0, 1))
+    theta = mp.mpf(theta)
+    return float(
+        1 + 4 * mp.quad(lambda x: inverse(x, theta) / slope(x, theta), [1e-20, 0.5, 1 - 1e-15])
+    )

@@ -146,3 +146,26 @@ def test_a_models_name_stays_text_in_the_plot(prices):
     figure = lc.backtest(prices, {r"$x_$ \b": lc.RiskMetrics()}, n_scenarios=100).plot()
     figure.canvas.draw()
     assert figure.axes[0].get_title(loc="left").startswith(r"\$x_\$")
+
+
+@pytest.mark.parametrize("margins", ["normal", "t", "empirical"])
+def test_the_fixed_window_refits_on_the_past_alone(prices, margins):
+    model, returns = (
+        lc.FixedWindowVaR("gumbel", window=100, margins=margins),
+        lc.log_returns(prices),
+    )
+    options = {} if margins == "empirical" else {"method": "ifm", "zero_mean": True}
+    expected = lc.fit(returns[-100:], "gumbel", margins=margins, **options).parameters
+    pd.testing.assert_series_equal(
+        model.estimates(returns[-102:]).iloc[-1], expected, check_names=False
+    )
+    assert forecasts(prices[:257], model).iloc[:6].equals(forecasts(prices[:254], model))
+
+
+def test_the_fixed_window_with_normal_margins_matches_the_normal_formula(prices):
+    x, w = lc.log_returns(prices[["DAX", "CAC"]]).to_numpy()[-251:-1] / 100, np.array([1, -0.5])
+    options = {"weights": w, "levels": 0.05, "warmup": 328, "n_scenarios": 400_000}
+    var = forecasts(prices[["DAX", "CAC"]] ** 0.01, lc.FixedWindowVaR("gaussian"), **options)["var"]
+    assert var.item() == pytest.approx(
+        stats.norm.ppf(0.05) * np.sqrt(np.mean((x @ w) ** 2)), rel=0.01
+    )

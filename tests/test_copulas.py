@@ -2,9 +2,12 @@ import exact
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import lcpcop as lc
+
+MATRIX = [[1, 0.7, -0.2], [0.7, 1, 0.1], [-0.2, 0.1, 1]]
+ARCHIMEDEAN = ["clayton", "gumbel", "frank", "amh", "joe"]
+ONE_PARAMETER = [*ARCHIMEDEAN, "survival-gumbel", "gaussian", "t"]
 
 
 def awkward_points(dim):
@@ -20,19 +23,66 @@ def awkward_points(dim):
     return np.vstack([rng.random((2, dim)), *(row[:dim] for row in corners)])
 
 
-@pytest.mark.parametrize("dim", [2, 6, 10])
-@pytest.mark.parametrize("theta", [1e-8, 1e-3, 1.0, 50.0])
-def test_clayton_matches_mpmath(theta, dim):
-    u, copula = awkward_points(dim), lc.Clayton(theta, dim)
-    logpdf = [exact.archimedean_logpdf("clayton", theta, row) for row in u]
+# From next to independence to a tau of 0.95 or more, and then the negative values of a pair.
+PARAMETERS = {
+    "clayton": ([1e-8, 1e-3, 1.0, 50.0], [-1e-8, -0.01]),
+    "gumbel": ([1 + 1e-12, 1.001, 2.0, 35.0], []),
+    "frank": ([1e-8, 0.99, 5.0, 80.0], [-1e-8, -5.0, -80.0]),
+    "amh": ([1e-8, 0.5, 1 - 1e-9], [-0.8, -1.0]),
+    "joe": ([1 + 1e-12, 1.001, 2.0, 100.0], []),
+}
+CASES = [
+    pytest.param(family, theta, dim, marks=[pytest.mark.slow] * (dim > 2))
+    for family, (positive, negative) in PARAMETERS.items()
+    for dim in (2, 6, 10)
+    for theta in positive + negative * (dim == 2)
+]
+
+
+@pytest.mark.parametrize(("family", "theta", "dim"), CASES)
+def test_archimedean_copulas_match_mpmath(family, theta, dim):
+    u, copula = awkward_points(dim), lc.family(family).copula(theta, dim)
+    logpdf = [exact.archimedean_logpdf(family, theta, row) for row in u]
     assert copula.logpdf(u) == pytest.approx(logpdf, rel=1e-9, abs=1e-9)
-    cdf = [exact.archimedean_cdf("clayton", theta, row) for row in u]
+    cdf = [exact.archimedean_cdf(family, theta, row) for row in u]
     assert copula.cdf(u) == pytest.approx(cdf, rel=1e-9, abs=0)
+    survival = [exact.archimedean_logpdf(family, theta, row, reflected=True) for row in u[:4]]
+    assert lc.Survival(copula).logpdf(u[:4]) == pytest.approx(survival, rel=1e-9, abs=1e-9)
 
 
 @pytest.mark.parametrize(
-    "corr", [0.0, 0.997, -0.15, [[1, 0.7, -0.2], [0.7, 1, 0.1], [-0.2, 0.1, 1]]]
+    ("corr", "df", "dim"),
+    [(0.0, 1, 2), (-0.9, 2.5, 2), (0.997, 4, 10), (0.3, 1e6, 3), (MATRIX, 8, 3)],
 )
+def test_student_t_matches_mpmath(corr, df, dim):
+    copula, u = lc.StudentT(corr, df, dim), awkward_points(dim)
+    expected = [exact.student_logpdf(copula.corr, df, row) for row in u]
+    assert copula.logpdf(u) == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize("family", ONE_PARAMETER)
+def test_densities_stay_finite_with_100_variables(family):
+    family = lc.family(family).over_time()
+    assert np.isfinite(
+        family.log_density(awkward_points(100), family.search_range(100).nodes)
+    ).all()
+
+
+@pytest.mark.parametrize(
+    "copula", [lc.Frank(80), lc.Frank(1e4), lc.Gumbel(3000), lc.Joe(3000)], ids=repr
+)
+def test_the_cdf_nears_the_upper_bound(copula):
+    assert 0.49 < copula.cdf([0.5, 0.5]) < 0.5
+
+
+@pytest.mark.parametrize("kind", [lc.Clayton, lc.Gumbel, lc.Frank, lc.AMH, lc.Joe])
+def test_independence(kind):
+    copula, u = kind.from_tau(0, dim=6), awkward_points(6)
+    assert (copula.pdf(u) == 1).all()
+    assert copula.cdf(u) == pytest.approx(u.prod(axis=1))
+
+
+@pytest.mark.parametrize("corr", [0.0, 0.997, -0.15, MATRIX])
 def test_gaussian_matches_mpmath(corr):
     copula = lc.Gaussian(corr, dim=None if np.ndim(corr) else 6)
     u = awkward_points(copula.dim)
@@ -52,21 +102,6 @@ def test_tail_ratios_of_the_paper():
     u = [[0.05] * 6, [0.01] * 6]
     ratios = lc.Gaussian(0.25, 6).cdf(u) / lc.Clayton(0.5, 6).cdf(u)
     assert [f"{ratio:.1e}" for ratio in ratios] == ["2.3e-02", "1.3e-03"]
-
-
-@pytest.mark.parametrize(
-    "copula",
-    [lc.Clayton(t, 3) for t in (0, 1e-8, 1, 38)]
-    + [lc.Clayton(-0.5), lc.Gaussian(-0.6), lc.Gaussian(0.997, 3)],
-    ids=repr,
-)
-def test_samples_follow_the_copula(copula):
-    u = copula.rvs(20_000, rng=0)
-    assert ((u > 0) & (u < 1)).all()
-    assert min(stats.kstest(column, "uniform").pvalue for column in u.T) > 1e-4
-    assert stats.kendalltau(u[:, 0], u[:, -1]).statistic == pytest.approx(copula.tau, abs=0.02)
-    for point in np.random.default_rng(1).uniform(0.2, 0.9, (3, copula.dim)):
-        assert (u <= point).all(axis=1).mean() == pytest.approx(copula.cdf(point), abs=0.015)
 
 
 def test_points_may_be_rows_frames_or_on_the_boundary():

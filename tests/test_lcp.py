@@ -10,7 +10,7 @@ from lcpcop.estimators.procedure import IntervalGrid
 
 
 def assert_day_matches(path, u, row, z, **grid):
-    fit_rows = partial(brute_force.fit, family=path.family.name)
+    fit_rows = partial(brute_force.fit, family=path.family)
     theta, length, statistics = brute_force.lcp_day(np.asarray(u)[: row + 1], fit_rows, z, **grid)
     assert path.length.iloc[row] == length
     assert path.theta.iloc[row] == pytest.approx(theta, rel=1e-5)
@@ -103,7 +103,7 @@ def test_published_values_say_what_they_are_for(jump):
 
 
 def test_a_family_of_ones_own_works_with_every_estimator(jump):
-    class DoubledClayton(lc.Family):
+    class DoubledClayton(lc.OneParameterFamily):
         name = "doubled"
 
         def copula(self, theta, dim):
@@ -121,3 +121,14 @@ def test_a_family_of_ones_own_works_with_every_estimator(jump):
     for make in (partial(lc.LCP, critical_values=[3] * 10), lc.MovingWindow):
         doubled, plain = make(DoubledClayton()).fit(jump), make("clayton").fit(jump)
         pd.testing.assert_series_equal(doubled.theta, 2 * plain.theta, rtol=1e-5)
+
+
+@pytest.mark.parametrize("family", ["gumbel", "frank", "amh", "joe", "survival-gumbel", "t"])
+@pytest.mark.parametrize("dim", [2, 6, pytest.param(30, marks=pytest.mark.slow)])
+def test_every_family_matches_brute_force_and_reaches_a_backtest(family, dim, prices, cache):
+    u = lc.pseudo_observations(lc.StudentT(0.3, 4, dim).rvs(500, rng=dim))[:30]
+    estimator = lc.LCP(family, m0=8, c=1.5, critical_values=[np.inf] * 2)
+    assert_day_matches(estimator.fit(u), u, 29, [np.inf] * 2, m0=8, c=1.5)
+    if dim == 2:
+        model = lc.CopulaVaR(lc.LCP(family, K=2, n_sim=50))
+        assert (lc.backtest(prices[:260], model, n_scenarios=200).to_frame()["var"] < 0).all()

@@ -17,6 +17,7 @@ LAYERS = [
     "datasets",
     "margins",
     "copulas",
+    "inference",
     "estimators",
     "risk",
     "backtests",
@@ -39,11 +40,12 @@ def test_the_three_lists_of_dependencies_are_in_step():
 
 
 def test_modules_import_only_from_earlier_layers():
-    for file in (ROOT / "lcpcop").glob("*/*.py"):
+    for file in (ROOT / "lcpcop").glob("*/**/*.py"):
+        layer, *below = file.relative_to(ROOT / "lcpcop").parts
         for node in ast.parse(file.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
+            if isinstance(node, ast.ImportFrom) and node.level == len(below) + 1:
                 imported = (node.module or node.names[0].name).split(".")[0]
-                assert LAYERS.index(imported) < LAYERS.index(file.parent.name), file
+                assert LAYERS.index(imported) < LAYERS.index(layer), file
 
 
 def test_every_public_name_is_documented():

@@ -50,7 +50,7 @@ def expm1(x: float) -> float:
 
 @inlined
 def log(x: float) -> float:
-    """log(x) for a finite x of at least 2.3e-308."""
+    """log(x) for a finite x of at least 2.3e-308, and about -709 from there down to 0."""
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _SQRT_HALF_BITS) >> 52
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
@@ -75,4 +75,31 @@ def expm1_each(x: Array) -> Array:
     values, flat = np.empty(x.size), x.ravel()
     for i in range(x.size):
         values[i] = expm1(flat[i])
+    return values.reshape(x.shape)
+
+
+@kernel
+def exp_each(x: Array) -> Array:
+    """`exp` of a whole array."""
+    values, flat = np.empty(x.size), x.ravel()
+    for i in range(x.size):
+        values[i] = exp(flat[i])
+    return values.reshape(x.shape)
+
+
+@kernel
+def log_each(x: Array) -> Array:
+    """`log` of a whole array."""
+    values, flat = np.empty(x.size), x.ravel()
+    for i in range(x.size):
+        values[i] = log(flat[i])
+    return values.reshape(x.shape)
+
+
+@kernel
+def log1p_each(x: Array) -> Array:
+    """`log1p` of a whole array."""
+    values, flat = np.empty(x.size), x.ravel()
+    for i in range(x.size):
+        values[i] = log1p(flat[i])
     return values.reshape(x.shape)

@@ -1,6 +1,7 @@
 """What every copula offers, with the input checks they all share."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,13 @@ _SMALLEST = np.finfo(float).tiny
 _LARGEST = 1 - np.finfo(float).epsneg
 
 
+class TailDependence(NamedTuple):
+    """The limiting chance that one variable of a pair is extreme, given that the other is."""
+
+    lower: float | Array
+    upper: float | Array
+
+
 class Copula(ABC):
     """A distribution on the unit cube with uniform margins.
 
@@ -21,6 +29,7 @@ class Copula(ABC):
     """
 
     dim: int
+    theta: float | Array
 
     def logpdf(self, u: Table) -> Array:
         """Log-density at points strictly inside the unit cube."""
@@ -68,6 +77,15 @@ class Copula(ABC):
     @abstractmethod
     def tau(self) -> float | Array:
         """Kendall's tau: one number if all pairs share it, otherwise a matrix."""
+
+    @property
+    @abstractmethod
+    def tail_dependence(self) -> TailDependence:
+        """In the lower and the upper tail: numbers if all pairs share them, otherwise matrices."""
+
+    def _reflected_logpdf(self, u: Array) -> Array:
+        """The log-density at 1 - u."""
+        return self._logpdf(np.minimum(1 - u, _LARGEST))
 
     @abstractmethod
     def _logpdf(self, u: Array) -> Array: ...

@@ -3,70 +3,58 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
 
 import numpy as np
 
 from .._core.types import Array
 from .base import Copula
+from .likelihood import IntervalLikelihood, maximise_once
+from .search_range import SearchRange
 
 
 @dataclass(frozen=True)
-class SearchRange:
-    """The parameters that estimators search, and a scale on which the log-density is smooth.
+class Estimate:
+    """Estimated parameters, and what is needed to vary them for a standard error.
 
-    The log-density is tabulated at nodes `spacing` apart on that scale and interpolated.
+    Each label is a template whose fields are column numbers, such as "corr({0}, {2})".
     """
 
-    lower: float
-    upper: float
-    to_scale: Callable[[Array], Array]
-    from_scale: Callable[[Array], Array]
-    spacing: float
+    values: Array
+    labels: list[str]
+    lower: Array
+    upper: Array
+    build: Callable[[Array], Copula]
 
-    @classmethod
-    def logarithmic(
-        cls, lower: float, upper: float, offset: float, spacing: float
-    ) -> "SearchRange":
-        """The scale log(theta + offset), whose nodes crowd towards `lower`."""
-        return cls(lower, upper, partial(_log, offset), partial(_exp, offset), spacing)
-
-    @cached_property
-    def _positions(self) -> Array:
-        first, last = self.to_scale(np.array([self.lower, self.upper]))
-        return np.linspace(first, last, int(np.ceil((last - first) / self.spacing)) + 1)
-
-    @cached_property
-    def nodes(self) -> Array:
-        """The parameter at each node."""
-        return self.theta_at(np.arange(len(self._positions), dtype=float))
-
-    def theta_at(self, node: Array) -> Array:
-        """Parameters at fractional node numbers. The two ends are exact."""
-        first, last, steps = self._positions[0], self._positions[-1], len(self._positions) - 1
-        theta = np.clip(
-            self.from_scale(first + node * (last - first) / steps), self.lower, self.upper
-        )
-        return np.where(node <= 0, self.lower, np.where(node >= steps, self.upper, theta))
-
-    def node_at(self, theta: Array) -> Array:
-        """Fractional node numbers of parameters."""
-        first, last, steps = self._positions[0], self._positions[-1], len(self._positions) - 1
-        return (self.to_scale(theta) - first) * steps / (last - first)
-
-
-def _log(offset: float, theta: Array) -> Array:
-    return np.log(theta + offset)
-
-
-def _exp(offset: float, position: Array) -> Array:
-    return np.exp(position) - offset
+    @property
+    def at_boundary(self) -> np.ndarray:
+        return (self.values <= self.lower) | (self.values >= self.upper)
 
 
 class Family(ABC):
-    """A one-parameter family of copulas. An instance works with every estimator."""
+    """A set of copulas that can be fitted to a sample."""
 
     name: str
+
+    @abstractmethod
+    def estimate(self, u: Array) -> Estimate:
+        """Maximum likelihood on `u`, which has been checked."""
+
+    def estimate_from_taus(self, taus: Array) -> Estimate:
+        """The parameters that come closest to a matrix of Kendall's taus."""
+        raise ValueError(
+            f"Kendall's tau does not determine a copula of {self!r}. Use method='cml'."
+        )
+
+    def over_time(self) -> "OneParameterFamily":
+        """The family that time-varying estimators use under this one's name."""
+        raise ValueError(f"{self!r} has several parameters. Choose a family that has one.")
+
+    def __repr__(self) -> str:
+        return repr(self.name)
+
+
+class OneParameterFamily(Family):
+    """A family with one parameter. Its four abstract methods make it work with every estimator."""
 
     @abstractmethod
     def copula(self, theta: float, dim: int) -> Copula:
@@ -84,10 +72,42 @@ class Family(ABC):
     def theta_from_tau(self, tau: float) -> float:
         """The parameter at which Kendall's tau is `tau`."""
 
+    def reflected_log_density(self, u: Array, thetas: Array) -> Array:
+        """The log-density at 1 - u. Override it to keep the digits that the subtraction loses."""
+        return self.log_density(np.minimum(1 - u, 1 - 1e-16), thetas)
+
     @property
     def reference_theta(self) -> float:
         """Default theta* of a calibration: the tau of the Clayton copula at 1."""
         return self.theta_from_tau(1 / 3)
 
-    def __repr__(self) -> str:
-        return repr(self.name)
+    def over_time(self) -> "OneParameterFamily":
+        return self
+
+    def likelihood(self, u: Array) -> IntervalLikelihood:
+        """The engine for intervals of `u`."""
+        return IntervalLikelihood(self.log_density, self.search_range(u.shape[1]), u)
+
+    def estimate(self, u: Array) -> Estimate:
+        dim = u.shape[1]
+        return self.estimate_at(maximise_once(self.log_density, self.search_range(dim), u), dim)
+
+    def estimate_from_taus(self, taus: Array) -> Estimate:
+        dim, bounds = len(taus), self.search_range(len(taus))
+        tau = taus[np.triu_indices(dim, 1)].mean()
+        if tau <= self.copula(bounds.lower, dim).tau:
+            return self.estimate_at(bounds.lower, dim)
+        if tau >= self.copula(bounds.upper, dim).tau:
+            return self.estimate_at(bounds.upper, dim)
+        return self.estimate_at(self.theta_from_tau(tau), dim)
+
+    def estimate_at(self, theta: float, dim: int, *, lower: float | None = None) -> Estimate:
+        """`theta` as an estimate; `lower` replaces the search range's own bound."""
+        bounds = self.search_range(dim)
+        return Estimate(
+            np.array([theta]),
+            ["theta"],
+            np.array([bounds.lower if lower is None else lower]),
+            np.array([bounds.upper]),
+            lambda values: self.copula(float(values[0]), dim),
+        )

@@ -78,7 +78,7 @@ def _climb(curve: Array, node: int, coefficients: Array) -> tuple[float, float]:
 
 
 @kernel
-def _highest_peak(curve: Array) -> tuple[float, float]:
+def highest_peak(curve: Array) -> tuple[float, float]:
     """Climb every peak: a short sample can have two, and the lower may own the highest node."""
     last, coefficients = len(curve) - 1, np.empty(STENCIL)
     best = (0.0, -np.inf)
@@ -159,7 +159,7 @@ def maximise(sums: Array, starts: IntArray, stops: IntArray) -> tuple[Array, Arr
                 positions[row] = nodes[i] + peaks[0, i]
                 heights[row] += peaks[1, i]
             else:
-                positions[row], heights[row] = _highest_peak(sums[stops[row]] - sums[starts[row]])
+                positions[row], heights[row] = highest_peak(sums[stops[row]] - sums[starts[row]])
     return positions, heights
 
 

@@ -1,16 +1,23 @@
 """The interval-likelihood engine behind every estimator."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.jit import kernel
 from .._core.types import Array, IntArray
 from . import interpolation
-from .family import Family
+from .search_range import SearchRange
+
+# (rows, parameters) -> a table of log-densities, one row for each row
+LogDensity = Callable[[Array, Array], Array]
 
 # Few enough for the table to stay in the processor's cache. Not a power of two, whose stride
 # would map a transposed table onto a few cache lines.
 _ROWS_AT_ONCE = 440
+# So few rows can give two peaks close together, which only the full table is sure to find.
+_FEW_ROWS = 40
 
 
 @kernel
@@ -27,18 +34,14 @@ class IntervalLikelihood:
     Arguments broadcast against each other, so one call serves many intervals.
     """
 
-    def __init__(self, family: Family, u: Array) -> None:
-        self._range = family.search_range(u.shape[1])
+    def __init__(self, log_density: LogDensity, search_range: SearchRange, u: Array) -> None:
+        self._range = search_range
         nodes = self._range.nodes
         self._sums = np.zeros((len(u) + 1, len(nodes)))
         for start in range(0, len(u), _ROWS_AT_ONCE):
-            table = family.log_density(u[start : start + _ROWS_AT_ONCE], nodes)
+            table = log_density(u[start : start + _ROWS_AT_ONCE], nodes)
             _accumulate(table, self._sums[start:])
-        if len(nodes) < interpolation.STENCIL or not np.isfinite(self._sums[-1]).all():
-            raise ValueError(
-                f"The search range of family {family!r} needs at least {interpolation.STENCIL} "
-                "nodes and a finite log-density on all of them. Narrow its bounds or its spacing."
-            )
+        _require_usable(self._sums[-1])
 
     def maximise(self, start: ArrayLike, stop: ArrayLike) -> tuple[Array, Array]:
         """Maximum-likelihood estimates and their log-likelihoods."""
@@ -69,10 +72,35 @@ class IntervalLikelihood:
             raise IndexError("An interval is empty or reaches outside the sample.")
         return starts, stops
 
-    @classmethod
-    def before(
-        cls, family: Family, u: Array, stops: range, history: int
-    ) -> tuple["IntervalLikelihood", IntArray]:
-        """An engine on just the `history` rows before each of `stops`, and the stops within it."""
-        first = max(stops[0] - history, 0)
-        return cls(family, u[first : stops[-1]]), np.arange(stops.start, stops.stop) - first
+
+def maximise_once(log_density: LogDensity, search_range: SearchRange, u: Array) -> float:
+    """The estimate from all of `u`, tabulating only a coarse scan and the nodes near its best."""
+    if len(u) <= _FEW_ROWS:
+        return float(IntervalLikelihood(log_density, search_range, u).maximise(0, len(u))[0])
+    nodes, half = search_range.nodes, interpolation.STENCIL // 2
+    curve = np.full(len(nodes), -np.inf)
+
+    def tabulate(wanted: IntArray) -> int:
+        missing = wanted[(wanted >= 0) & (wanted < len(nodes))]
+        missing = missing[curve[missing] == -np.inf]
+        if len(missing):
+            blocks = (u[i : i + 10 * _ROWS_AT_ONCE] for i in range(0, len(u), 10 * _ROWS_AT_ONCE))
+            curve[missing] = sum(log_density(block, nodes[missing]).sum(axis=0) for block in blocks)
+        return int(curve.argmax())
+
+    best, first = tabulate(np.arange(half, len(nodes), interpolation.STENCIL)), -1
+    # Move the stencil until it is centred on the highest node.
+    while first != (start := max(min(best - half, len(nodes) - interpolation.STENCIL), 0)):
+        first = start
+        best = tabulate(np.arange(first, first + interpolation.STENCIL))
+    stencil = curve[first : first + interpolation.STENCIL]
+    _require_usable(stencil)
+    return float(search_range.theta_at(first + np.array(interpolation.highest_peak(stencil)[0])))
+
+
+def _require_usable(curve: Array) -> None:
+    if len(curve) < interpolation.STENCIL or not np.isfinite(curve).all():
+        raise ValueError(
+            f"A family's search range needs at least {interpolation.STENCIL} nodes and a finite "
+            "log-density on all of them. Narrow its bounds or its spacing."
+        )

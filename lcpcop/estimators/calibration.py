@@ -8,8 +8,8 @@ from numpy.typing import DTypeLike
 
 from .._core import checks
 from .._core.types import Array, Rng
+from ..copulas import registry
 from ..copulas.family import Family
-from ..copulas.registry import resolve_family
 from .null_simulation import NullModel, NullRuns
 from .procedure import IntervalGrid
 
@@ -101,7 +101,7 @@ def critical_values(
     n_jobs : int
         Workers; -1 uses every core. It never changes a result.
     """
-    family = resolve_family(family)
+    family = registry.family(family).over_time()
     rho = checks.number_between(rho, "rho", 0)
     theta_star = family.reference_theta if theta_star is None else theta_star
     null = NullModel(family, dim, theta_star, IntervalGrid(m0, c, K))

@@ -10,11 +10,10 @@ from .._core import checks
 from .._core.types import Array, Rng, Table
 from .._core.workers import map_blocks
 from ..copulas.family import Family
-from ..copulas.likelihood import IntervalLikelihood
 from . import calibration
 from .calibration import CriticalValues
 from .lcp_path import LCPPath
-from .path import DAYS_PER_BLOCK, Estimator
+from .path import DAYS_PER_BLOCK, Estimator, likelihood_before
 from .procedure import IntervalGrid, select_intervals
 from .published import published_critical_values
 
@@ -87,9 +86,7 @@ class LCP(Estimator):
         grid, bars = self.grid, np.asarray(critical)
 
         def estimate(block: range) -> Array:
-            likelihood, stops = IntervalLikelihood.before(
-                self.family, values, block, grid.lengths[-1]
-            )
+            likelihood, stops = likelihood_before(self.family, values, block, grid.lengths[-1])
             lengths, statistics = select_intervals(likelihood, stops, grid, bars)
             theta, _ = likelihood.maximise(stops - lengths, stops)
             return np.column_stack([theta, lengths, statistics])

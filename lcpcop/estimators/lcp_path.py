@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.types import Array
-from ..copulas.likelihood import IntervalLikelihood
 from .calibration import CriticalValues
-from .path import CopulaPath
+from .path import CopulaPath, likelihood_before
 from .procedure import IntervalGrid, split_statistics
 
 if TYPE_CHECKING:
@@ -74,7 +73,7 @@ class LCPPath(CopulaPath):
     def inspect(self, day: Hashable | None = None) -> DayTest:
         """Repeat one day's tests split by split. `day` is an index label; the last by default."""
         row = self._row_of(day)
-        likelihood, stops = IntervalLikelihood.before(
+        likelihood, stops = likelihood_before(
             self.family, self._u, range(row + 1, row + 2), self._grid.lengths[-1]
         )
         splits: list[tuple] = []

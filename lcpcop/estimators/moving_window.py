@@ -6,8 +6,7 @@ from .._core import checks
 from .._core.types import Array, Table
 from .._core.workers import map_blocks
 from ..copulas.family import Family
-from ..copulas.likelihood import IntervalLikelihood
-from .path import DAYS_PER_BLOCK, CopulaPath, Estimator
+from .path import DAYS_PER_BLOCK, CopulaPath, Estimator, likelihood_before
 
 
 class MovingWindow(Estimator):
@@ -37,7 +36,7 @@ class MovingWindow(Estimator):
         index, values = self._sample(u, "window")
 
         def estimate(block: range) -> Array:
-            likelihood, stops = IntervalLikelihood.before(self.family, values, block, self.window)
+            likelihood, stops = likelihood_before(self.family, values, block, self.window)
             return likelihood.maximise(stops - self.window, stops)[0]
 
         theta = np.concatenate(

@@ -15,8 +15,7 @@ from .._core.files import atomic_path, cache_folder
 from .._core.streams import Streams
 from .._core.types import Array, Rng
 from .._core.workers import map_blocks
-from ..copulas.family import Family
-from ..copulas.likelihood import IntervalLikelihood
+from ..copulas.family import OneParameterFamily
 from .procedure import IntervalGrid, step_statistics
 
 CACHE_FORMAT = 1
@@ -40,7 +39,7 @@ class NullRuns(NamedTuple):
 class NullModel:
     """A constant copula and the intervals on which it is tested."""
 
-    family: Family
+    family: OneParameterFamily
     dim: int
     theta_star: float
     grid: IntervalGrid
@@ -79,7 +78,7 @@ class NullModel:
         copula = self.family.copula(self.theta_star, self.dim)
         # Laid end to end, the samples are one series to the engine.
         u = np.concatenate([copula.rvs(lengths[-1], rng=streams[run]) for run in runs])
-        likelihood = IntervalLikelihood(self.family, u)
+        likelihood = self.family.likelihood(u)
         stops = lengths[-1] * np.arange(1, len(runs) + 1)
         statistics = [step_statistics(likelihood, stops, self.grid, k) for k in steps]
 

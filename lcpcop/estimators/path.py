@@ -4,19 +4,29 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.types import Array, Table
+from .._core.types import Array, IntArray, Table
+from ..copulas import registry
 from ..copulas.base import Copula
-from ..copulas.family import Family
-from ..copulas.registry import resolve_family
+from ..copulas.family import Family, OneParameterFamily
+from ..copulas.likelihood import IntervalLikelihood
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Each block of days gets its own cumulative sums, which bounds memory and rounding error.
 DAYS_PER_BLOCK = 2000
+
+
+def likelihood_before(
+    family: OneParameterFamily, u: Array, stops: range, history: int
+) -> tuple[IntervalLikelihood, IntArray]:
+    """An engine on just the `history` rows before each of `stops`, and the stops within it."""
+    first = max(stops[0] - history, 0)
+    return family.likelihood(u[first : stops[-1]]), np.arange(stops.start, stops.stop) - first
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +42,7 @@ class CopulaPath:
     """
 
     method: str
-    family: Family
+    family: OneParameterFamily
     dim: int
     theta: pd.Series
     length: pd.Series
@@ -74,7 +84,7 @@ class Estimator(ABC):
     """A way to estimate a family's parameter day by day."""
 
     def __init__(self, family: str | Family, n_jobs: int) -> None:
-        self.family = resolve_family(family)
+        self.family = registry.family(family).over_time()
         self.n_jobs = n_jobs
 
     @property

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..copulas.registry import resolve_family
+from ..copulas import registry
 from .calibration import CriticalValues
 from .null_simulation import NullModel
 from .procedure import IntervalGrid
@@ -32,6 +32,8 @@ def published_critical_values(*, rho: float = 0.5, theta_star: float = 1.0) -> C
             "The published table has rho of 0.2, 0.5 or 1 and theta_star of 0.5, 1 or 1.5; got "
             f"rho={rho!r}, theta_star={theta_star!r}. Use calibrated critical values for others."
         )
-    null = NullModel(resolve_family("clayton"), 6, theta_star, IntervalGrid(20, 1.25, 10))
+    null = NullModel(
+        registry.family("clayton").over_time(), 6, theta_star, IntervalGrid(20, 1.25, 10)
+    )
     source = "Table 1 of Giacomini, Härdle and Spokoiny (2007); looser than condition (4.2)"
     return CriticalValues(np.array(_TABLE[theta_star, rho]), null, rho, source)

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from .._core import checks
-from .._core.types import Array, Table
-from .family import SearchRange
+from ..._core import checks
+from ..._core.types import Array, Table
+from ..search_range import SearchRange
 
 # The search stops where the smallest eigenvalue falls to this; Kendall's tau is then 0.99.
 SMALLEST_EIGENVALUE = 1e-4
@@ -66,3 +66,27 @@ def common_correlation_form(scores: Array, rhos: Array) -> tuple[Array, Array]:
     across = ((scores - mean) ** 2).sum(axis=1, keepdims=True)
     form = dim * mean**2 / (1 + (dim - 1) * rhos) + across / (1 - rhos)
     return form, np.log1p((dim - 1) * rhos) + (dim - 1) * np.log1p(-rhos)
+
+
+def correlation_from_tau(tau: float | Table) -> Array:
+    """sin(pi tau / 2), which holds for every elliptical copula."""
+    if not (np.abs(np.asarray(tau, dtype=float)) <= 1).all():
+        raise ValueError(f"tau must lie between -1 and 1; got {tau!r}.")
+    return np.sin(np.pi / 2 * np.asarray(tau, dtype=float))[()]
+
+
+def from_pairs(pairs: Array) -> Array:
+    """The symmetric matrix with ones on its diagonal and `pairs` above it, row by row."""
+    dim = round((1 + np.sqrt(1 + 8 * len(pairs))) / 2)
+    matrix = np.eye(dim)
+    matrix[np.triu_indices(dim, 1)] = matrix.T[np.triu_indices(dim, 1)] = pairs
+    return matrix
+
+
+def positive_definite(matrix: Array) -> Array:
+    """Raise any eigenvalue that is too small, and restore the ones on the diagonal."""
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] >= SMALLEST_EIGENVALUE:
+        return matrix
+    raised = (vectors * np.maximum(values, SMALLEST_EIGENVALUE)) @ vectors.T
+    return raised / np.sqrt(np.outer(np.diag(raised), np.diag(raised)))

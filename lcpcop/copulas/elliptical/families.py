@@ -1,0 +1,131 @@
+"""Elliptical families, with one common correlation or a whole matrix."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from ..._core.types import Array, Table
+from ..family import Estimate, Family, OneParameterFamily
+from ..likelihood import maximise_once
+from ..search_range import SearchRange
+from .base import Elliptical
+from .correlation import (
+    common_correlation_form,
+    common_correlation_range,
+    correlation_from_tau,
+    from_pairs,
+    positive_definite,
+)
+from .gaussian import Gaussian
+from .matrix_fit import fit_correlation
+from .student_t import StudentT
+
+# Over time the degrees of freedom are held: a few dozen rows cannot determine them.
+DEFAULT_DF = 8.0
+# At the upper end a t copula cannot be told from a Gaussian one.
+DF_BOUNDS = (1.0, 200.0)
+
+
+def _member(corr: float | Table, df: float, dim: int | None = None) -> Elliptical:
+    return Gaussian(corr, dim) if np.isinf(df) else StudentT(corr, df, dim)
+
+
+def _name(df: float, suffix: str = "") -> str:
+    return f"gaussian{suffix}" if np.isinf(df) else f"t{suffix}({df:g})"
+
+
+class CommonCorrelation(OneParameterFamily):
+    """One correlation for all pairs, with `df` held fixed; df=inf is the Gaussian family."""
+
+    def __init__(self, df: float) -> None:
+        self.df, self.name = df, _name(df)
+        self._shape = _member(0.0, df)
+
+    def copula(self, theta: float, dim: int) -> Elliptical:
+        return _member(theta, self.df, dim)
+
+    def search_range(self, dim: int) -> SearchRange:
+        return _search_range(dim)
+
+    def log_density(self, u: Array, thetas: Array) -> Array:
+        return self._score_log_density(self._shape._scores(u), thetas)
+
+    def _score_log_density(self, scores: Array, thetas: Array) -> Array:
+        return self._shape._log_density(scores, *common_correlation_form(scores, thetas))
+
+    def estimate(self, u: Array) -> Estimate:
+        scores, dim = self._shape._scores(u), u.shape[1]  # the slow part, so done once
+        return self.estimate_at(
+            maximise_once(self._score_log_density, _search_range(dim), scores), dim
+        )
+
+    def theta_from_tau(self, tau: float) -> float:
+        return float(correlation_from_tau(tau))
+
+
+@lru_cache
+def _search_range(dim: int) -> SearchRange:
+    return common_correlation_range(dim, spacing=0.25)
+
+
+class FullCorrelation(Family):
+    """One correlation for each pair, with `df` held fixed; df=inf is the Gaussian family."""
+
+    def __init__(self, df: float) -> None:
+        self.df, self.name = df, _name(df, "-full")
+        self._shape = _member(0.0, df)
+
+    def estimate(self, u: Array) -> Estimate:
+        if len(u) <= u.shape[1]:
+            raise ValueError(
+                f"u has {len(u)} rows, too few for a full matrix of {u.shape[1]} columns. Pass "
+                "more rows than columns, or choose a family with one common correlation."
+            )
+        return self._estimate_at(fit_correlation(self._shape._scores(u), self.df))
+
+    def estimate_from_taus(self, taus: Array) -> Estimate:
+        return self._estimate_at(positive_definite(correlation_from_tau(taus)))
+
+    def _estimate_at(self, corr: Array) -> Estimate:
+        rows, columns = np.triu_indices(len(corr), 1)
+        labels = [f"corr({{{i}}}, {{{j}}})" for i, j in zip(rows, columns, strict=True)]
+        ones = np.ones(len(rows))
+        return Estimate(
+            corr[rows, columns], labels, -ones, ones, lambda v: _member(from_pairs(v), self.df)
+        )
+
+
+class FreeDegreesOfFreedom(Family):
+    """A t family whose degrees of freedom are estimated too, by profile likelihood."""
+
+    def __init__(self, name: str, with_df: Callable[[float], Family]) -> None:
+        self.name, self.with_df = name, with_df
+
+    def over_time(self) -> OneParameterFamily:
+        return self.with_df(DEFAULT_DF).over_time()
+
+    def estimate(self, u: Array) -> Estimate:
+        return self.profile(u, lambda family: family.estimate(u))
+
+    def profile(self, u: Array, estimate: Callable[[Family], Estimate]) -> Estimate:
+        """Choose df by likelihood, with the correlations at each df found by `estimate`."""
+
+        def deviance(df: float) -> float:
+            inner = estimate(self.with_df(df))
+            return -inner.build(inner.values)._logpdf(u).sum()
+
+        low, high = DF_BOUNDS
+        best = scipy.optimize.minimize_scalar(
+            lambda x: deviance(1 / x), bounds=(1 / high, 1 / low), options={"xatol": 1e-7}
+        )
+        df = next((end for end in DF_BOUNDS if abs(1 / end - best.x) < 1e-6), 1 / best.x)
+        inner = estimate(self.with_df(df))
+        return Estimate(
+            np.append(inner.values, df),
+            [*inner.labels, "df"],
+            np.append(inner.lower, low),
+            np.append(inner.upper, high),
+            lambda values: StudentT(inner.build(values[:-1]).theta, values[-1], u.shape[1]),
+        )

@@ -1,0 +1,93 @@
+"""The parameters that estimators search, and the nodes at which they tabulate a density."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from .._core.types import Array
+
+# Kendall's tau is 0.99 or more here: anything stronger is one variable written twice.
+STRONGEST_THETA = 200.0
+# How near the first node comes to an end at which the log-density may be singular.
+INSET = 1e-9
+
+
+@dataclass(frozen=True)
+class SearchRange:
+    """Bounds, and a scale on which the log-density is smooth.
+
+    The log-density is tabulated at nodes `spacing` apart on that scale and interpolated. The first
+    node lies `inset` above `lower`, and stands for `lower` itself.
+    """
+
+    lower: float
+    upper: float
+    to_scale: Callable[[Array], Array]
+    from_scale: Callable[[Array], Array]
+    spacing: float
+    inset: float = 0.0
+
+    @classmethod
+    def logarithmic(cls, lower: float, upper: float, offset: float, spacing: float) -> Self:
+        """The scale log(theta + offset), whose nodes crowd towards `lower`."""
+        return cls(
+            lower, upper, lambda x: np.log(x + offset), lambda s: np.exp(s) - offset, spacing
+        )
+
+    @classmethod
+    def singular_at_lower(cls, lower: float, upper: float, spacing: float) -> Self:
+        """For a log-density that can behave like log(theta - lower), as after a joint extreme.
+
+        The scale is logarithmic in theta - lower, and twice as fine once that exceeds 0.1.
+        """
+
+        def to_scale(theta: Array) -> Array:
+            return np.log((theta - lower) * (theta - lower + 0.1))
+
+        def from_scale(position: Array) -> Array:
+            product = np.exp(position)
+            return lower + product / (0.05 + np.sqrt(0.0025 + product))
+
+        return cls(lower, upper, to_scale, from_scale, spacing, INSET)
+
+    @classmethod
+    def below_one(cls, lower: float, spacing: float) -> Self:
+        """A logit scale, for a log-density that can be singular both at `lower` and at 1."""
+
+        def to_scale(theta: Array) -> Array:
+            return np.log((theta - lower) / (1 - theta))
+
+        def from_scale(position: Array) -> Array:
+            return lower + (1 - lower) / (1 + np.exp(-position))
+
+        return cls(lower, 1 - 1e-6, to_scale, from_scale, spacing, INSET)
+
+    @cached_property
+    def _positions(self) -> tuple[float, float, int]:
+        """The first node's position, the distance between nodes, and the last node's number."""
+        first, last = self.to_scale(np.array([self.lower + self.inset, self.upper]))
+        steps = int(np.ceil((last - first) / self.spacing))
+        return first, (last - first) / steps, steps
+
+    @cached_property
+    def nodes(self) -> Array:
+        """The parameter at each node."""
+        nodes = self.theta_at(np.arange(self._positions[2] + 1.0))
+        nodes[0] += self.inset
+        return nodes
+
+    def theta_at(self, node: Array) -> Array:
+        """Parameters at fractional node numbers. The two ends are exact."""
+        first, step, last = self._positions
+        theta = np.minimum(np.maximum(self.from_scale(first + node * step), self.lower), self.upper)
+        return np.where(node <= 0, self.lower, np.where(node >= last, self.upper, theta))
+
+    def node_at(self, theta: Array) -> Array:
+        """Fractional node numbers of parameters."""
+        first, step, last = self._positions
+        return np.clip(
+            (self.to_scale(np.maximum(theta, self.lower + self.inset)) - first) / step, 0, last
+        )

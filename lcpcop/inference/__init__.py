@@ -1,0 +1,1 @@
+"""Fitting one copula to a whole sample, and judging the fit."""

@@ -1,0 +1,104 @@
+"""Fit a copula family to a whole sample."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .._core import checks
+from .._core.types import Array, Table
+from ..copulas import registry
+from ..copulas.elliptical.families import DEFAULT_DF, FreeDegreesOfFreedom
+from ..copulas.family import Estimate, Family
+from ..margins.distributions import Distribution
+from ..margins.ranks import pseudo_observations
+from .parametric import JointModel
+from .result import CopulaFit
+from .semiparametric import kendall_taus, likelihood_errors, looks_ranked, tau_errors
+
+
+def fit(
+    u: Table,
+    family: str | Family,
+    *,
+    method: str = "cml",
+    margins: str | Sequence[str] | None = None,
+    zero_mean: bool = False,
+) -> CopulaFit:
+    """Estimate one copula from all rows.
+
+    Parameters
+    ----------
+    u : (n, d) array or DataFrame
+        Pseudo-observations; or raw data, if `margins` is given or the method is "ifm" or "fml".
+    method : "cml", "tau", "ifm" or "fml"
+        Canonical maximum likelihood, inversion of Kendall's tau, inference for margins (each
+        margin, then the copula) or full maximum likelihood (all at once).
+    margins : optional
+        For "cml" and "tau": "empirical" ranks raw data. Without it, the standard errors allow for
+        ranking if `u` consists of ranks, and otherwise take the margins as known.
+        For "ifm" and "fml": "normal", the default, or "t", or one of these for each column.
+    zero_mean : bool
+        Hold the location of parametric margins at 0.
+    """
+    family = registry.family(family)
+    if checks.one_of(method, "method", ("cml", "tau", "ifm", "fml")) in ("ifm", "fml"):
+        return _fit_parametric(
+            u, family, method, "normal" if margins is None else margins, zero_mean
+        )
+    if zero_mean or not (margins is None or margins == "empirical"):
+        raise ValueError(
+            f"method={method!r} takes margins='empirical' or none, and no zero_mean. For normal or "
+            "t margins use method='ifm' or 'fml'."
+        )
+    frame, values = checks.copula_sample(pseudo_observations(u) if margins else u)
+    ranked = looks_ranked(values)
+    if method == "tau":
+        estimate, errors = _invert_tau(family, values)
+    else:
+        estimate = family.estimate(values)
+
+        def errors() -> Array:
+            return likelihood_errors(estimate, values, ranked)
+
+    loglik = float(estimate.build(estimate.values)._logpdf(values).sum())
+    kind = "empirical" if ranked else "known"
+    return CopulaFit(
+        family.name, method, kind, loglik, len(values), estimate, frame.columns, errors
+    )
+
+
+def _invert_tau(family: Family, u: Array) -> tuple[Estimate, Callable[[], Array]]:
+    taus = kendall_taus(u)
+    if not isinstance(family, FreeDegreesOfFreedom):
+        return family.estimate_from_taus(taus), lambda: tau_errors(family, u, taus)
+    # Tau says nothing about the degrees of freedom, so they alone come from the likelihood.
+    estimate = family.profile(u, lambda fixed: fixed.estimate_from_taus(taus))
+    return estimate, lambda: np.append(tau_errors(family.with_df(DEFAULT_DF), u, taus), np.nan)
+
+
+def _fit_parametric(
+    data: Table, family: Family, method: str, margins: str | Sequence[str], zero_mean: bool
+) -> CopulaFit:
+    frame = checks.numeric_frame(data, "u", min_rows=5, min_columns=2)
+    checks.require_varying_columns(frame, "u")
+    names = [margins] * frame.shape[1] if isinstance(margins, str) else list(margins)
+    if len(names) != frame.shape[1]:
+        raise ValueError(
+            f"margins has {len(names)} names for {frame.shape[1]} columns. Give one each."
+        )
+    argument = f"margins (for method={method!r}; 'cml' takes empirical ones)"
+    distributions = [
+        Distribution(checks.one_of(n, argument, ("normal", "t")), zero_mean) for n in names
+    ]
+    model = JointModel(frame.to_numpy(copy=True), family, distributions)
+    estimate = model.maximise() if method == "fml" else model.two_step
+    return CopulaFit(
+        family.name,
+        method,
+        " and ".join(dict.fromkeys(names)),
+        float(model.rows(estimate.values).sum()),
+        len(frame),
+        estimate,
+        frame.columns,
+        lambda: model.errors(estimate, two_step=method == "ifm"),
+    )

@@ -1,0 +1,83 @@
+"""A copula fitted to a whole sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._core.types import Array
+from ..copulas.base import Copula
+from ..copulas.family import Estimate
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CopulaFit:
+    """Estimates, their standard errors, and how well the model fits.
+
+    Attributes
+    ----------
+    margins : str
+        What the standard errors allow for: "known", "empirical", or the margins' distributions.
+    loglik : float
+        Of the copula; with parametric margins, of the whole joint distribution.
+    """
+
+    family: str
+    method: str
+    margins: str
+    loglik: float
+    n_obs: int
+    _estimate: Estimate
+    _columns: pd.Index
+    _errors: Callable[[], Array]
+
+    def __repr__(self) -> str:
+        return f"<{self.copula!r} by {self.method} on {self.n_obs} rows, loglik {self.loglik:.2f}>"
+
+    @cached_property
+    def copula(self) -> Copula:
+        return self._estimate.build(self._estimate.values)
+
+    @property
+    def parameters(self) -> pd.Series:
+        """Every estimate: the copula's first, then those of parametric margins."""
+        labels = [label.format(*self._columns) for label in self._estimate.labels]
+        return pd.Series(self._estimate.values, labels, name="estimate")
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """The standard error of every parameter; NaN for one at a bound of its range."""
+        errors = np.where(self._estimate.at_boundary, np.nan, self._errors())
+        return pd.Series(errors, self.parameters.index, name="std_error")
+
+    @property
+    def std_error(self) -> float | pd.Series:
+        """The standard error of `copula.theta` if that is one number, otherwise `std_errors`."""
+        return (
+            float(self.std_errors.iloc[0]) if np.ndim(self.copula.theta) == 0 else self.std_errors
+        )
+
+    @property
+    def at_boundary(self) -> bool:
+        """Whether any estimate lies at an end of its range."""
+        return bool(self._estimate.at_boundary.any())
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self._estimate.values) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return float(np.log(self.n_obs)) * len(self._estimate.values) - 2 * self.loglik
+
+    def summary(self) -> pd.DataFrame:
+        """Each parameter with its standard error, then the log-likelihood, AIC and BIC."""
+        table = pd.concat([self.parameters, self.std_errors], axis=1)
+        scores = pd.DataFrame(
+            {"estimate": {"loglik": self.loglik, "aic": self.aic, "bic": self.bic}}
+        )
+        flags = [*self._estimate.at_boundary, False, False, False]
+        title = f"{self.family}, {self.method}, {self.margins} margins"
+        return pd.concat([table, scores]).assign(at_boundary=flags).rename_axis(title)

@@ -1,0 +1,119 @@
+"""Which family fits best, and does it fit at all?"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .._core import checks
+from .._core.jit import kernel
+from .._core.streams import Streams
+from .._core.types import Array, Rng, Table
+from .._core.workers import map_blocks
+from ..copulas import registry
+from ..copulas.archimedean.base import Archimedean
+from ..copulas.base import Copula
+from ..copulas.family import Family
+from .fitting import fit
+
+_CANDIDATES = [
+    *("gaussian", "t", "clayton", "gumbel", "frank", "amh", "joe"),
+    *("survival-clayton", "survival-gumbel", "survival-joe"),
+]
+# Where the cdf is slow, it is estimated from this many draws for each row of data.
+_DRAWS_PER_ROW = 10
+
+
+def rank_families(
+    u: Table, families: Sequence[str | Family] | None = None, *, by: str = "aic"
+) -> pd.DataFrame:
+    """Fit each family to pseudo-observations, and sort by "aic" or "bic", best first.
+
+    `behind` is the distance from the best. Beyond two columns, the default candidates include the
+    Gaussian and t copulas with a full matrix.
+    """
+    frame, _ = checks.copula_sample(u)
+    checks.one_of(by, "by", ("aic", "bic"))
+    if families is None:
+        full = ["gaussian-full", "t-full"] if 2 < frame.shape[1] < len(frame) else []
+        families = _CANDIDATES + full
+    if isinstance(families, str) or not families:
+        raise ValueError(f"families must be a list of names; got {families!r}.")
+    rows = {}
+    for result in (fit(frame, family) for family in families):
+        tau = result.copula.tau
+        rows[result.family] = {
+            "parameters": len(result.parameters),
+            "tau": tau[np.triu_indices(len(tau), 1)].mean() if isinstance(tau, np.ndarray) else tau,
+            **{name: getattr(result, name) for name in ("loglik", "aic", "bic", "at_boundary")},
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index").sort_values(by, kind="stable")
+    return table.assign(behind=table[by] - table[by].iloc[0]).rename_axis("family")
+
+
+class GoodnessOfFit(NamedTuple):
+    """The Cramér-von Mises distance, and the share of bootstrap samples at least as far off."""
+
+    statistic: float
+    pvalue: float
+
+
+def goodness_of_fit(
+    u: Table, family: str | Family, *, n_boot: int = 200, rng: Rng = 0, n_jobs: int = -1
+) -> GoodnessOfFit:
+    """Test that independent rows come from `family` (Genest, Rémillard and Beaudoin 2009).
+
+    The empirical copula is compared with the fitted one. Samples drawn from the fit are ranked and
+    refitted in the same way, so the p-value allows for both steps. It cannot be below
+    1 / (n_boot + 1).
+    """
+    family, streams = registry.family(family), Streams(rng)
+    n_boot = checks.whole_number(n_boot, "n_boot", minimum=1)
+    _, values = checks.copula_sample(u)
+    # Bootstrap samples take these very ranks, so that they have the data's ties.
+    ranks = scipy.stats.rankdata(values, axis=0) / (len(values) + 1)
+    sorted_ranks = np.sort(ranks, axis=0)
+
+    def distance(sample: Array, rng: np.random.Generator) -> tuple[float, Copula]:
+        estimate = family.estimate(sample)
+        copula = estimate.build(estimate.values)
+        if isinstance(copula, Archimedean):
+            fitted = copula._cdf(sample)
+        else:
+            fitted = _share_below(copula.rvs(_DRAWS_PER_ROW * len(sample), rng=rng), sample)
+        return float(((_share_below(sample, sample) - fitted) ** 2).sum()), copula
+
+    def replicate(number: int) -> float:
+        rng = streams[number]
+        order = model.rvs(len(ranks), rng=rng).argsort(axis=0).argsort(axis=0)
+        return distance(np.take_along_axis(sorted_ranks, order, axis=0), rng)[0]
+
+    statistic, model = distance(ranks, streams[0])
+    blocks = map_blocks(
+        lambda block: [replicate(number) for number in block],
+        range(1, n_boot + 1),
+        block_size=20,
+        label="Goodness of fit",
+        unit="sample",
+        n_jobs=n_jobs,
+    )
+    return GoodnessOfFit(
+        statistic, float(1 + (np.concatenate(blocks) >= statistic).sum()) / (n_boot + 1)
+    )
+
+
+@kernel
+def _share_below(sample: Array, points: Array) -> Array:
+    """The empirical cdf of `sample` at each point."""
+    columns, shares = np.ascontiguousarray(sample.T), np.empty(len(points))
+    below = np.empty(len(sample), np.bool_)
+    for i in range(len(points)):
+        below[:] = True
+        for j in range(len(columns)):
+            limit = points[i, j]
+            for k in range(len(sample)):
+                below[k] &= columns[j, k] <= limit
+        shares[i] = below.sum() / len(sample)
+    return shares

@@ -1,0 +1,86 @@
+"""Standard errors of estimates from pseudo-observations."""
+
+import numpy as np
+import scipy
+
+from .._core.jit import kernel
+from .._core.types import Array
+from ..copulas.family import Estimate, Family
+from .derivatives import jacobian, safe_steps, sandwich_influence, standard_errors
+
+# Second derivatives cost parameters**2 densities. Beyond this many, products of first derivatives
+# stand in for them, which is right only if the family is.
+_MOST_FOR_SECOND_DERIVATIVES = 20
+
+
+def looks_ranked(u: Array) -> bool:
+    """Whether every column has the mean of ranks, exactly a half, which a sample never has."""
+    return bool(np.allclose(u.mean(axis=0), 0.5, rtol=0, atol=1e-9))
+
+
+def likelihood_errors(estimate: Estimate, u: Array, ranked: bool) -> Array:
+    """Sandwich errors, with the term of Genest, Ghoudi and Rivest (1995) for ranks."""
+    point = estimate.values
+    steps = safe_steps(point, estimate.lower, estimate.upper)
+    if not steps.any():
+        return np.full(len(point), np.nan)
+
+    def scores(values: Array, rows: Array = u) -> Array:
+        return jacobian(lambda v: estimate.build(v)._logpdf(rows), values, steps)
+
+    at_estimate, copula = scores(point), estimate.build(point)
+    exact = len(point) <= _MOST_FOR_SECOND_DERIVATIVES
+    correction = np.zeros(at_estimate.shape)
+    for j in range(u.shape[1] if ranked else 0):
+        shift = np.zeros(u.shape)
+        shift[:, j] = 1e-3 * np.minimum(u[:, j], 1 - u[:, j])
+        if exact:
+            change = scores(point, u + shift) - scores(point, u - shift)
+        else:
+            change = -at_estimate * (copula._logpdf(u + shift) - copula._logpdf(u - shift))[:, None]
+        # A row raises the rank of every row above it, and through that moves their scores.
+        order = np.argsort(-u[:, j])
+        correction[order] += np.cumsum((change / (2 * shift[:, [j]]))[order], axis=0) / len(u)
+    if exact:
+        return standard_errors(sandwich_influence(scores, point, steps, correction), steps)
+    information = at_estimate.T @ at_estimate / len(u)
+    return standard_errors((at_estimate + correction) @ np.linalg.pinv(information), steps)
+
+
+def kendall_taus(u: Array) -> Array:
+    """The matrix of Kendall's tau-b."""
+    taus = np.eye(u.shape[1])
+    for i, j in zip(*np.triu_indices(len(taus), 1), strict=True):
+        taus[i, j] = taus[j, i] = scipy.stats.kendalltau(u[:, i], u[:, j]).statistic
+    return taus
+
+
+@kernel
+def _concordance(x: Array, y: Array) -> Array:
+    """For each row, the share of other rows that are concordant less the share that are not."""
+    shares = np.empty(len(x))
+    for i in range(len(x)):
+        total = 0
+        for k in range(len(x)):
+            product = (x[i] - x[k]) * (y[i] - y[k])
+            total += (product > 0) - (product < 0)
+        shares[i] = total / (len(x) - 1)
+    return shares
+
+
+def tau_errors(family: Family, u: Array, taus: Array) -> Array:
+    """The delta method on Hoeffding's projection of the taus, which no margin can affect."""
+    pairs, columns = np.triu_indices(len(taus), 1), np.ascontiguousarray(u.T)
+    projection = [2 * _concordance(columns[i], columns[j]) for i, j in zip(*pairs, strict=True)]
+
+    def invert(values: Array) -> Array:
+        matrix = np.eye(len(taus))
+        matrix[pairs] = matrix.T[pairs] = values
+        return family.estimate_from_taus(matrix).values
+
+    ones = np.ones(len(projection))
+    steps = safe_steps(taus[pairs], -ones, ones)
+    if not steps.all():
+        return np.full(len(invert(taus[pairs])), np.nan)
+    influence = np.transpose(projection) @ jacobian(invert, taus[pairs], steps).T
+    return standard_errors(influence, np.ones(influence.shape[1]))
