@@ -1,6 +1,7 @@
 """Time-varying copulas by local change point detection, with Value-at-Risk and backtests."""
 
 from . import datasets
+from ._core.processes import parallel_map
 from .backtests.coverage import christoffersen, exceedances, kupiec
 from .backtests.losses import quantile_loss
 from .backtests.run import backtest
@@ -64,6 +65,7 @@ __all__ = [
     "kl_divergence",
     "kupiec",
     "log_returns",
+    "parallel_map",
     "pseudo_observations",
     "published_critical_values",
     "quantile_loss",

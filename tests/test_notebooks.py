@@ -16,6 +16,9 @@ each_notebook = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda n: n.p
 
 OTHER_PARAMETERS = {
     "00": {"family": "gaussian", "level": 0.025, "n_scenarios": 400, "seed": 1},
+    "01": {"tau": 0.2, "n_points": 200, "seed": 1},
+    "02": {"n_rows": 60, "n_runs": 4, "n_boot": 9, "n_divergence": 500, "window": 100, "seed": 1},
+    "03": {"window": 1500, "n_scenarios": 1000, "seed": 1},
     "04": {"dim": 3, "theta_before": 2.0, "theta_after": 0.5, "m0": 10, "c": 1.3, "seed": 1},
     "05": {"rho": 1.0, "n_sim": 200, "n_repeats": 2, "seed": 1},
     "06": {"n_runs": 5, "rho": 1.0, "n_divergence": 2000, "seed": 1},

@@ -1,6 +1,6 @@
 """Input checks. Each message names the argument, what is wrong, and the cure."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -153,3 +153,14 @@ def copula_sample(u: Table, *, min_rows: int = 2) -> tuple[pd.DataFrame, Array]:
     values = require_unit_interval(frame, "u")
     require_varying_columns(frame, "u")
     return frame, values
+
+
+def copula_values(u: Table) -> tuple[Sequence | pd.Index, Array]:
+    """`copula_sample` with the column labels alone; quick for an array that is plainly sound."""
+    if type(u) is np.ndarray and u.dtype == np.float64 and u.ndim == 2 and min(u.shape) >= 2:
+        first, second = u[:2].tolist()
+        varied = len(set(first)) == len(first) and all(map(float.__ne__, first, second))
+        if varied and u.min() > 0 and u.max() < 1:
+            return range(u.shape[1]), np.ascontiguousarray(u)
+    frame, values = copula_sample(u)
+    return frame.columns, values

@@ -30,6 +30,25 @@ def progress_bar(total: int, label: str, unit: str) -> Any:
     )
 
 
+def count_workers(n_jobs: int) -> int:
+    """The workers that `n_jobs` asks for: -1 is LCPCOP_JOBS, or else every core."""
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    if n_jobs > 0:
+        return n_jobs
+    limit = os.environ.get("LCPCOP_JOBS") or str(_cores())
+    if not limit.isdecimal() or int(limit) < 1:
+        raise ValueError(f"LCPCOP_JOBS must be a whole number of at least 1; got {limit!r}.")
+    return max(int(limit) + 1 + n_jobs, 1)
+
+
+@cache
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return cpu_count()
+
+
 def map_blocks(
     work: Callable[[range], Result],
     items: range,
@@ -43,8 +62,7 @@ def map_blocks(
 
     The blocks do not depend on `n_jobs`, so neither do the results.
     """
-    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
-        raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    workers = count_workers(n_jobs)
     blocks = [items[start : start + block_size] for start in range(0, len(items), block_size)]
     if len(blocks) == 1:
         return [work(blocks[0])]
@@ -54,7 +72,7 @@ def map_blocks(
     results = []
     # The blocks already fill the cores; BLAS threads on top of them would only compete.
     with _thread_pools().limit(limits=1), progress_bar(len(items), label, unit) as bar:
-        pool = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
+        pool = Parallel(workers, backend="threading", return_as="generator")
         finished: Iterable[Result] = pool(delayed(work)(block) for block in blocks)
         for result, block in zip(finished, blocks, strict=True):
             results.append(result)

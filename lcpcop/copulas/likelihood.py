@@ -1,5 +1,6 @@
 """The interval-likelihood engine behind every estimator."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -77,25 +78,34 @@ def maximise_once(log_density: LogDensity, search_range: SearchRange, u: Array) 
     """The estimate from all of `u`, tabulating only a coarse scan and the nodes near its best."""
     if len(u) <= _FEW_ROWS:
         return float(IntervalLikelihood(log_density, search_range, u).maximise(0, len(u))[0])
-    nodes, half = search_range.nodes, interpolation.STENCIL // 2
-    curve = np.full(len(nodes), -np.inf)
+    nodes, step = search_range.nodes, interpolation.STENCIL
+    half, width = step // 2, min(step + 6, len(nodes))
 
-    def tabulate(wanted: IntArray) -> int:
-        missing = wanted[(wanted >= 0) & (wanted < len(nodes))]
-        missing = missing[curve[missing] == -np.inf]
-        if len(missing):
-            blocks = (u[i : i + 10 * _ROWS_AT_ONCE] for i in range(0, len(u), 10 * _ROWS_AT_ONCE))
-            curve[missing] = sum(log_density(block, nodes[missing]).sum(axis=0) for block in blocks)
-        return int(curve.argmax())
+    def curve(thetas: Array) -> Array:
+        blocks = (u[i : i + 10 * _ROWS_AT_ONCE] for i in range(0, len(u), 10 * _ROWS_AT_ONCE))
+        return np.add.reduce([log_density(block, thetas).sum(axis=0) for block in blocks])
 
-    best, first = tabulate(np.arange(half, len(nodes), interpolation.STENCIL)), -1
-    # Move the stencil until it is centred on the highest node.
-    while first != (start := max(min(best - half, len(nodes) - interpolation.STENCIL), 0)):
-        first = start
-        best = tabulate(np.arange(first, first + interpolation.STENCIL))
-    stencil = curve[first : first + interpolation.STENCIL]
-    _require_usable(stencil)
-    return float(search_range.theta_at(first + np.array(interpolation.highest_peak(stencil)[0])))
+    best = half + round(step * _vertex(curve(nodes[half::step].copy()).tolist()))
+    first, tried = min(max(best - width // 2, 0), len(nodes) - width), set()
+    while True:  # move the window until its highest node is well inside it, or near an end
+        window = curve(nodes[first : first + width])
+        best = int(window.argmax())
+        tried.add(first)
+        moved = min(max(first + best - width // 2, 0), len(nodes) - width)
+        if 3 <= best < width - 3 or moved in tried:
+            break
+        first = moved
+    _require_usable(window)
+    return search_range.one_theta_at(first + interpolation.highest_peak(window)[0])
+
+
+def _vertex(values: list[float]) -> float:
+    """Where the parabola through the highest value and its neighbours peaks."""
+    top = values.index(max(values))
+    if not 0 < top < len(values) - 1 or not math.isfinite(sum(values)):
+        return top
+    left, right = values[top] - values[top - 1], values[top] - values[top + 1]
+    return top + (left - right) / (2 * (left + right))
 
 
 def _require_usable(curve: Array) -> None:

@@ -85,6 +85,14 @@ class SearchRange:
         theta = np.minimum(np.maximum(self.from_scale(first + node * step), self.lower), self.upper)
         return np.where(node <= 0, self.lower, np.where(node >= last, self.upper, theta))
 
+    def one_theta_at(self, node: float) -> float:
+        """`theta_at` for one number, without the cost of arrays."""
+        first, step, last = self._positions
+        if not 0 < node < last:
+            return self.lower if node <= 0 else self.upper
+        theta = float(self.from_scale(np.array(first + node * step)))
+        return min(max(theta, self.lower), self.upper)
+
     def node_at(self, theta: Array) -> Array:
         """Fractional node numbers of parameters."""
         first, step, last = self._positions

@@ -26,7 +26,13 @@ class Notebook:
 
     @cached_property
     def content(self) -> Any:
-        return nbformat.read(self.path, as_version=4)
+        """The notebook without its widgets, which mean nothing once their kernel is gone."""
+        content = nbformat.read(self.path, as_version=4)
+        content.metadata.pop("widgets", None)
+        for cell in content.cells:
+            for output in cell.get("outputs", []):
+                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        return content
 
     @property
     def title(self) -> str:
@@ -84,7 +90,6 @@ def find_notebooks(folder: Path, names: list[str] | None = None) -> list[Noteboo
 def save_clean(content: Any, path: Path) -> None:
     """Write an executed notebook without the times, paths and versions of this run."""
     content.metadata.pop("papermill", None)
-    content.metadata.pop("widgets", None)
     content.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in content.cells:
         tags = cell.metadata.get("tags")

@@ -1,6 +1,8 @@
 """The plumbing of a notebook: its look, its figures and its recorded results."""
 
+import io
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from .._core.files import atomic_path
 from ..plots.style import STYLE
@@ -45,6 +48,26 @@ class Study:
             (figure or plt.gcf()).savefig(scratch, dpi=110, metadata={"Software": None})
         plt.show()
 
+    def explore(self, draw: Callable[..., Figure], **controls: Any) -> None:
+        """Display widgets above the figure `draw(**their values)`, redrawn as they change."""
+        import ipywidgets
+        from IPython.display import display
+
+        picture = ipywidgets.Image(format="png")
+
+        def redraw(_: object = None) -> None:
+            figure, image = draw(**{name: c.value for name, c in controls.items()}), io.BytesIO()
+            figure.savefig(image, format="png")
+            plt.close(figure)
+            picture.value = image.getvalue()
+
+        for control in controls.values():
+            control.observe(redraw, "value")
+        redraw()
+        panel = ipywidgets.VBox([ipywidgets.HBox(list(controls.values())), picture])
+        text = "Run this cell in JupyterLab to get the controls."
+        display(panel._repr_mimebundle_() | {"text/plain": text}, raw=True)
+
     def record(self, **values: float | str) -> None:
         """Keep headline numbers with the executed notebook, to compare runs."""
         self._values.update({name: np.asarray(value).item() for name, value in values.items()})
@@ -54,22 +77,27 @@ class Study:
         paper: str,
         result: str,
         *,
-        published: str,
-        reproduced: str,
+        published: str | ArrayLike,
+        reproduced: str | ArrayLike,
         agrees: Any,
+        digits: int = 2,
         reason: str = "",
         note: str = "",
     ) -> None:
         """Add a row to the replication scorecard.
 
+        `published` and `reproduced` are text, or numbers to be listed with `digits` decimals.
         `agrees` holds one truth value for each number or statement compared. `reason` explains a
         difference and appears only if there is one; `note` always appears.
         """
-        agreed, total = int(np.sum(agrees)), np.size(agrees)
+        agreed, total = int(np.sum(np.asarray(agrees))), np.size(agrees)
         verdict = {total: "reproduces", 0: "differs"}.get(agreed, f"partly ({agreed} of {total})")
         if agreed < total:
             note = f"{reason or 'Not explained.'} {note}".strip()
-        row = {"paper": paper, "result": result, "published": published, "reproduced": reproduced}
+        row = {"paper": paper, "result": result}
+        for side, value in {"published": published, "reproduced": reproduced}.items():
+            listed = (f"{number:.{digits}f}" for number in np.ravel(value))
+            row[side] = value if isinstance(value, str) else ", ".join(listed)
         # A cell that is run again replaces its row.
         self._claims = [c for c in self._claims if (c["paper"], c["result"]) != (paper, result)]
         self._claims.append({**row, "verdict": verdict, "note": note})

@@ -50,7 +50,8 @@ def fit(
             f"method={method!r} takes margins='empirical' or none, and no zero_mean. For normal or "
             "t margins use method='ifm' or 'fml'."
         )
-    frame, values = checks.copula_sample(pseudo_observations(u) if margins else u)
+    columns, values = checks.copula_values(pseudo_observations(u) if margins else u)
+    values = values.copy()  # standard errors are computed later, when `u` may have changed
     ranked = looks_ranked(values)
     if method == "tau":
         estimate, errors = _invert_tau(family, values)
@@ -62,9 +63,7 @@ def fit(
 
     loglik = float(estimate.build(estimate.values)._logpdf(values).sum())
     kind = "empirical" if ranked else "known"
-    return CopulaFit(
-        family.name, method, kind, loglik, len(values), estimate, frame.columns, errors
-    )
+    return CopulaFit(family.name, method, kind, loglik, len(values), estimate, columns, errors)
 
 
 def _invert_tau(family: Family, u: Array) -> tuple[Estimate, Callable[[], Array]]:

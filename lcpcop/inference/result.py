@@ -1,6 +1,6 @@
 """A copula fitted to a whole sample."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,7 +30,7 @@ class CopulaFit:
     loglik: float
     n_obs: int
     _estimate: Estimate
-    _columns: pd.Index
+    _columns: Sequence | pd.Index
     _errors: Callable[[], Array]
 
     def __repr__(self) -> str:

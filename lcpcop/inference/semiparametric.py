@@ -15,7 +15,7 @@ _MOST_FOR_SECOND_DERIVATIVES = 20
 
 def looks_ranked(u: Array) -> bool:
     """Whether every column has the mean of ranks, exactly a half, which a sample never has."""
-    return bool(np.allclose(u.mean(axis=0), 0.5, rtol=0, atol=1e-9))
+    return all(abs(total / len(u) - 0.5) < 1e-9 for total in (np.ones(len(u)) @ u).tolist())
 
 
 def likelihood_errors(estimate: Estimate, u: Array, ranked: bool) -> Array:

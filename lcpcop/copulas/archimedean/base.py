@@ -68,9 +68,10 @@ class Archimedean(Copula):
     def log_density_table(cls, u: Array, complement: Array, thetas: Array) -> Array:
         """(n, len(thetas)). `complement` is 1 - u, which a survival copula knows exactly."""
         independent = np.abs(thetas - cls.INDEPENDENCE) < NEGLIGIBLE
-        table = cls._log_density(
-            u, complement, np.where(independent, cls.INDEPENDENCE + 0.5, thetas)
-        )
+        if not np.count_nonzero(independent):
+            return cls._log_density(u, complement, thetas).T
+        stand_ins = np.where(independent, cls.INDEPENDENCE + 0.5, thetas)
+        table = cls._log_density(u, complement, stand_ins)
         table[independent] = 0.0
         return table.T
 

@@ -53,7 +53,7 @@ def _tables(u: Array, smallest: Array, thetas: Array) -> tuple[Array, Array]:
 def _positive_log_density(columns: Array, thetas: Array) -> Array:
     columns = np.ascontiguousarray(columns)
     h, table = _tables(columns, -column_maxima(-columns), thetas)
-    return table + log_eulerian(len(columns) - 1, h)
+    return table if len(columns) == 2 else table + log_eulerian(len(columns) - 1, h)
 
 
 class Frank(Archimedean):
@@ -91,7 +91,7 @@ class Frank(Archimedean):
     @staticmethod
     def _log_density(u: Array, complement: Array, thetas: Array) -> Array:
         negative = thetas < 0
-        if not negative.any():
+        if not np.count_nonzero(negative):
             return _positive_log_density(u.T, thetas)
         # Changing the sign of theta mirrors one of the two variables.
         table = np.empty((len(thetas), len(u)))

@@ -1,13 +1,14 @@
 """What the Gaussian and Student t copulas have in common."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 import scipy
 
 from ..._core.types import Array, Table
 from ..base import Copula
-from .correlation import common_correlation, correlation_matrix
+from .correlation import common_correlation, common_correlation_form, correlation_matrix
 
 
 class Elliptical(Copula):
@@ -16,9 +17,14 @@ class Elliptical(Copula):
     def __init__(self, corr: float | Table, dim: int | None) -> None:
         self.corr = correlation_matrix(corr, dim)
         self.dim = len(self.corr)
-        self._common = common_correlation(self.corr)
-        self._cholesky = np.linalg.cholesky(self.corr)
+        self._common = (
+            float(self.corr[0, 1]) if np.ndim(corr) == 0 else common_correlation(self.corr)
+        )
         self.theta = self.corr if self._common is None else self._common
+
+    @cached_property
+    def _cholesky(self) -> Array:
+        return np.linalg.cholesky(self.corr).astype(float)
 
     def _describe(self, extra: str = "") -> str:
         if self._common is None:
@@ -39,6 +45,9 @@ class Elliptical(Copula):
 
     def _logpdf(self, u: Array) -> Array:
         scores = self._scores(u)
+        if self._common is not None:
+            form = common_correlation_form(scores, np.array([self._common]))
+            return self._log_density(scores, *form)[:, 0]
         white = scipy.linalg.solve_triangular(self._cholesky, scores.T, lower=True)
         log_determinant = 2 * np.log(np.diag(self._cholesky)).sum(keepdims=True)
         return self._log_density(scores, (white**2).sum(axis=0)[:, None], log_determinant)[:, 0]

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from ..._core import checks
+from ..._core.jit import kernel
 from ..._core.types import Array, Table
 from ..search_range import SearchRange
 
@@ -61,11 +62,30 @@ def _from_log_ratio(dim: int, position: Array) -> Array:
 
 def common_correlation_form(scores: Array, rhos: Array) -> tuple[Array, Array]:
     """x' R^-1 x for each row x and each common correlation, and log det R for the latter."""
-    dim = scores.shape[1]
-    mean = scores.mean(axis=1, keepdims=True)
-    across = ((scores - mean) ** 2).sum(axis=1, keepdims=True)
-    form = dim * mean**2 / (1 + (dim - 1) * rhos) + across / (1 - rhos)
-    return form, np.log1p((dim - 1) * rhos) + (dim - 1) * np.log1p(-rhos)
+    return _forms(scores, rhos).T, _log_determinant(scores.shape[1], rhos)
+
+
+def _log_determinant(dim: int, rhos: Array) -> Array:
+    return np.log1p((dim - 1) * rhos) + (dim - 1) * np.log1p(-rhos)
+
+
+@kernel
+def _forms(scores: Array, rhos: Array) -> Array:
+    """(len(rhos), n): the part along (1, ..., 1) and the rest, each over its eigenvalue."""
+    n, dim = scores.shape
+    along, across, forms = np.empty(n), np.zeros(n), np.empty((len(rhos), n))
+    for i in range(n):
+        mean = 0.0
+        for j in range(dim):
+            mean += scores[i, j] / dim
+        along[i] = dim * mean**2
+        for j in range(dim):
+            across[i] += (scores[i, j] - mean) ** 2
+    for g in range(len(rhos)):
+        first, second = 1 / (1 + (dim - 1) * rhos[g]), 1 / (1 - rhos[g])
+        for i in range(n):
+            forms[g, i] = along[i] * first + across[i] * second
+    return forms
 
 
 def correlation_from_tau(tau: float | Table) -> Array:

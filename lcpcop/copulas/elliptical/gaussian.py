@@ -41,7 +41,7 @@ class Gaussian(Elliptical):
         return scipy.special.ndtri(u)
 
     def _log_density(self, scores: Array, form: Array, log_determinant: Array) -> Array:
-        return ((scores**2).sum(axis=1, keepdims=True) - form - log_determinant) / 2
+        return (np.einsum("ij,ij->i", scores, scores)[:, None] - form - log_determinant) / 2
 
     def _cdf(self, u: Array) -> Array:
         scores = self._scores(u)

@@ -50,12 +50,9 @@ class StudentT(Elliptical):
 
     def _log_density(self, scores: Array, form: Array, log_determinant: Array) -> Array:
         df, dim = self.df, scores.shape[1]
-        # Differences of log-gamma functions would cancel for a large df.
-        log_beta, log_gamma = scipy.special.betaln, scipy.special.gammaln
-        constant = log_gamma(dim / 2) - log_beta(df / 2, dim / 2)
-        constant -= dim * (log_gamma(0.5) - log_beta(df / 2, 0.5))
+        constant = _log_gamma_ratio(df / 2, dim / 2) - dim * _log_gamma_ratio(df / 2, 0.5)
         margins = simd.log1p_each(scores**2 / df).sum(axis=1, keepdims=True)
-        joint = simd.log1p_each(form / df)
+        joint = simd.log1p_each(form.T / df).T
         return constant + ((df + 1) * margins - (df + dim) * joint - log_determinant) / 2
 
     def _cdf(self, u: Array) -> Array:
@@ -67,6 +64,8 @@ class StudentT(Elliptical):
 
     def _pair_cdf(self, smaller: float, larger: float) -> float:
         """Integrate the conditional cdf, a t distribution with one more degree of freedom."""
+        if smaller > 0.5:  # the two tails are alike, and only the lower one is well resolved
+            return smaller + larger - 1 + self._pair_cdf(1 - larger, 1 - smaller)
         df, rho, limit = self.df, self.corr[0, 1], self._scores(np.array(larger))
 
         def conditional(fraction: float) -> float:
@@ -84,3 +83,11 @@ class StudentT(Elliptical):
         with np.errstate(divide="ignore"):
             draws /= np.sqrt(rng.chisquare(self.df, (n, 1)) / self.df)
         return scipy.special.stdtr(self.df, draws)
+
+
+def _log_gamma_ratio(a: float, b: float) -> float:
+    """log(Gamma(a + b) / (Gamma(a) a**b)); for a large `a` the log-gammas would cancel."""
+    if a < 200:
+        return scipy.special.gammaln(a + b) - scipy.special.gammaln(a) - b * np.log(a)
+    stirling = (1 / (a + b) - 1 / a) / 12 - ((a + b) ** -3 - a**-3) / 360
+    return (a + b - 0.5) * np.log1p(b / a) - b + stirling
