@@ -10,7 +10,7 @@ from statsmodels.distributions.copula.api import ClaytonCopula
 
 import lcpcop as lc
 
-from .timing import Line, best_time
+from .timing import Line, side_by_side
 
 ARCHIMEDEAN = [lc.Clayton, lc.Gumbel, lc.Frank, lc.AMH, lc.Joe]
 
@@ -26,9 +26,7 @@ def _beside_rcopula(kind: type) -> Line:
     )
     ours = partial(lc.fit, u, name)
     np.testing.assert_allclose(ours().copula.theta, peer().copula.theta, rtol=1e-3)
-    return Line(
-        f"{name} fit, 100 x 6, against rcopula", best_time(ours, 50), best_time(peer, 5), 20
-    )
+    return Line(f"{name} fit, 100 x 6, against rcopula", *side_by_side(ours, peer), 20)
 
 
 def _beside_pyvinecopulib(kind: type, n: int) -> Line:
@@ -43,7 +41,7 @@ def _beside_pyvinecopulib(kind: type, n: int) -> Line:
     ours = partial(lc.fit, u, name)
     np.testing.assert_allclose(ours().copula.theta, peer(), rtol=1e-3)
     task = f"{name} fit, {n:,} x 2, against pyvinecopulib"
-    return Line(task, best_time(ours, 50), best_time(peer, 50), 1)
+    return Line(task, *side_by_side(ours, peer, 30), 1)
 
 
 def run() -> Iterator[Line]:
@@ -52,15 +50,17 @@ def run() -> Iterator[Line]:
         for kind in (lc.Clayton, lc.Gumbel, lc.Frank, lc.Joe, lc.Gaussian):
             yield _beside_pyvinecopulib(kind, n)
 
-    ours = best_time(lambda: lc.Clayton(2.0).rvs(10**6, rng=0))
-    peer = best_time(lambda: ClaytonCopula(2.0).rvs(10**6, rng=np.random.default_rng(0)))
-    yield Line("A million Clayton pairs, against statsmodels", ours, peer, 1)
+    times = side_by_side(
+        lambda: lc.Clayton(2.0).rvs(10**6, rng=0),
+        lambda: ClaytonCopula(2.0).rvs(10**6, rng=np.random.default_rng(0)),
+    )
+    yield Line("A million Clayton pairs, against statsmodels", *times, 1)
 
     u = _sample(lc.Gaussian(0.5, 6), 1270)
 
-    def path(family: str) -> float:
-        return best_time(partial(lc.LCP(family, critical_values=[np.inf] * 10).fit, u), 10)
+    def path(family: str) -> partial:
+        return partial(lc.LCP(family, critical_values=[np.inf] * 10).fit, u)
 
-    clayton = path("clayton")
     for family in ("Gumbel", "Frank"):
-        yield Line(f"{family} LCP path, all tests, against Clayton's", path(family), clayton, 1 / 3)
+        times = side_by_side(path(family), path("clayton"))
+        yield Line(f"{family} LCP path, all tests, against Clayton's", *times, 1 / 3)

@@ -15,6 +15,14 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times[1:] or times)
 
 
+def side_by_side(
+    ours: Callable[[], object], baseline: Callable[[], object], repeats: int = 3
+) -> tuple[float, float]:
+    """Best times from alternating rounds, so that a busy moment cannot favour either side."""
+    rounds = [(best_time(ours, repeats), best_time(baseline, repeats)) for _ in range(5)]
+    return min(pair[0] for pair in rounds), min(pair[1] for pair in rounds)
+
+
 @dataclass(frozen=True)
 class Line:
     """Our time, with a baseline's and the least ratio wanted, or else with a note."""

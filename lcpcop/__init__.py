@@ -3,7 +3,7 @@
 from . import datasets
 from ._core.processes import parallel_map
 from .backtests.coverage import christoffersen, exceedances, kupiec
-from .backtests.losses import quantile_loss
+from .backtests.losses import blanco_ihle_loss, quantile_loss
 from .backtests.run import backtest
 from .copulas.archimedean.amh import AMH
 from .copulas.archimedean.clayton import Clayton
@@ -20,7 +20,9 @@ from .copulas.search_range import SearchRange
 from .copulas.survival import Survival
 from .estimators.calibration import critical_values
 from .estimators.lcp import LCP
-from .estimators.moving_window import MovingWindow
+from .estimators.lcpd import LCPD
+from .estimators.local_likelihood import LocalLikelihood
+from .estimators.moving_window import ExpandingWindow, MovingWindow
 from .estimators.published import published_critical_values
 from .inference.fitting import fit
 from .inference.selection import goodness_of_fit, rank_families
@@ -40,14 +42,17 @@ __all__ = [
     "EWMA",
     "GARCH",
     "LCP",
+    "LCPD",
     "Clayton",
     "Copula",
     "CopulaVaR",
+    "ExpandingWindow",
     "FixedWindowVaR",
     "Frank",
     "Gaussian",
     "Gumbel",
     "Joe",
+    "LocalLikelihood",
     "MovingWindow",
     "OneParameterFamily",
     "RiskMetrics",
@@ -55,6 +60,7 @@ __all__ = [
     "StudentT",
     "Survival",
     "backtest",
+    "blanco_ihle_loss",
     "christoffersen",
     "critical_values",
     "datasets",

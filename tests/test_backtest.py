@@ -15,6 +15,11 @@ def causal_models():
         "MW": lc.CopulaVaR(lc.MovingWindow("gaussian", window=100)),
         "LCP": lc.CopulaVaR(lcp),
         "GARCH": lc.CopulaVaR(lcp, margins=lc.GARCH(refit_every=30)),
+        "LCPD": lc.CopulaVaR(lc.LCPD("frank", n_sim=50)),
+        "Local": lc.CopulaVaR(
+            lc.LocalLikelihood("gumbel", bandwidth="auto", trend=42),
+            margins=lc.GARCH(innovations="aic", refit_every=30),
+        ),
     }
 
 
@@ -45,7 +50,6 @@ def test_full_ranks_look_ahead_and_say_so(prices):
 
 def test_numbers_depend_on_the_seed_alone(prices):
     models = causal_models()
-    del models["GARCH"]
     one = forecasts(prices, models, rng=5, n_jobs=1)
     assert one.equals(forecasts(prices, models, rng=5, n_jobs=2))
     assert not one.equals(forecasts(prices, models, rng=6))

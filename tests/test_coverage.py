@@ -46,3 +46,8 @@ def test_the_true_quantile_minimises_the_quantile_loss():
     pnl = np.arange(1.0, 100.0)
     assert min(pnl, key=lambda var: lc.quantile_loss(pnl, var, 0.05).mean()) == 5
     assert lc.quantile_loss([-3, 1], -1, 0.05) == pytest.approx([1.9, 0.1])
+
+
+def test_blanco_ihle_charges_the_relative_excess():
+    loss = lc.blanco_ihle_loss([-3, -1, 2, -3, -3], [-2, -2, -2, np.nan, 0])
+    np.testing.assert_array_equal(loss, [0.5, 0, 0, np.nan, np.nan])

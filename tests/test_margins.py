@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from arch import arch_model
 from scipy import optimize, stats
 
 import lcpcop as lc
@@ -65,3 +66,32 @@ def test_diagnostics_match_their_formulas():
     np.testing.assert_allclose(
         fitted.diagnostics(lags=1).iloc[0], stats.chi2.sf(statistics, [1, 1, 2])
     )
+
+
+def test_aic_chooses_as_arch_does():
+    x = 100 * lc.log_returns(lc.datasets.load("eustocks")).iloc[:900]
+    chosen = lc.GARCH(innovations="aic").fit(x, warmup=None).parameters["distribution"]
+    for name, column in x.items():
+        peers = {d: arch_model(column, mean="zero", dist=d) for d in ("normal", "t", "skewt")}
+        assert chosen[name] == min(peers, key=lambda d: peers[d].fit(disp="off").aic)
+
+
+def test_parametric_innovations_map_both_ways():
+    shocks = np.random.default_rng(0).standard_t(5, (3000, 2)) / 100
+    fitted = lc.GARCH(innovations="t", refit_every=None).fit(shocks, warmup=None)
+    df = fitted.parameters.loc[0, "df"]
+    assert 4 < df < 6.5
+    law, u = stats.t(df, scale=np.sqrt(1 - 2 / df)), np.array([1e-7, 0.01, 0.4, 0.999])
+    np.testing.assert_allclose(fitted.u[0], law.cdf(fitted.residuals[0]))
+    drawn = fitted._innovations.quantiles(3000, np.column_stack([u, u]))
+    np.testing.assert_allclose(drawn[:, 0], law.ppf(u), rtol=1e-4)
+
+
+def test_asymmetric_garch_matches_arch():
+    x = lc.log_returns(lc.datasets.load("eustocks")).iloc[:, [3]]
+    fitted = lc.GARCH(innovations="skewt", asymmetric=True).fit(x, warmup=None)
+    peer = arch_model(100 * x, mean="zero", o=1, dist="skewt").fit(disp="off")
+    np.testing.assert_allclose(
+        100 * fitted.volatility.iloc[300:, 0], peer.conditional_volatility[300:], rtol=0.01
+    )
+    assert fitted.parameters["gamma"].item() == pytest.approx(peer.params["gamma[1]"], abs=0.002)

@@ -23,6 +23,8 @@ OTHER_PARAMETERS = {
     "05": {"rho": 1.0, "n_sim": 200, "n_repeats": 2, "seed": 1},
     "06": {"n_runs": 5, "rho": 1.0, "n_divergence": 2000, "seed": 1},
     "07": {"n_portfolios": 3, "n_scenarios": 200, "window": 300, "rho": 1.0, "seed": 1},
+    "08": {"alpha": 0.1, "n_sim": 50, "n_runs": 8, "seed": 1},
+    "09": {"bandwidth": 40, "n_boot": 10, "long_warmup": 1700, "n_scenarios": 200, "seed": 1},
 }
 
 

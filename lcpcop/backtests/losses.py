@@ -12,3 +12,13 @@ def quantile_loss(pnl: ArrayLike, var: ArrayLike, level: float) -> Array:
     level = checks.number_between(level, "level", 0, 1)
     gap = np.asarray(pnl, dtype=float) - np.asarray(var, dtype=float)
     return (level - (gap < 0)) * gap
+
+
+def blanco_ihle_loss(pnl: ArrayLike, var: ArrayLike) -> Array:
+    """Each day's (pnl - var) / var after an exceedance, and otherwise 0 (Blanco and Ihle 1999).
+
+    It never charges for caution, so it always prefers the more extreme VaR: read it beside a
+    coverage test. It is NaN where the VaR is missing or is not a loss.
+    """
+    pnl, var = np.asarray(pnl, dtype=float), np.asarray(var, dtype=float)
+    return np.maximum(var - pnl, 0) / np.where(var < 0, -var, np.nan)

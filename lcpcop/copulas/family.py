@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._core import checks
+from .._core.smoothing import Kernel
 from .._core.types import Array
 from .base import Copula
-from .likelihood import IntervalLikelihood, maximise_once
+from .likelihood import IntervalLikelihood, maximise_once, maximise_weighted
 from .search_range import SearchRange
 
 
@@ -81,12 +83,27 @@ class OneParameterFamily(Family):
         """Default theta* of a calibration: the tau of the Clayton copula at 1."""
         return self.theta_from_tau(1 / 3)
 
+    def null_copula(self, theta_star: float, dim: int) -> Copula:
+        """The constant copula that a calibration simulates."""
+        bounds = self.search_range(checks.whole_number(dim, "dim", minimum=2))
+        theta = checks.number_between(theta_star, "theta_star", -np.inf)
+        if not bounds.lower <= theta <= bounds.upper:
+            raise ValueError(
+                f"theta_star must lie between {bounds.lower:g} and {bounds.upper:g} for "
+                f"{self!r} with dim={dim}; got {theta:g}."
+            )
+        return self.copula(theta, dim)
+
     def over_time(self) -> "OneParameterFamily":
         return self
 
     def likelihood(self, u: Array) -> IntervalLikelihood:
         """The engine for intervals of `u`."""
         return IntervalLikelihood(self.log_density, self.search_range(u.shape[1]), u)
+
+    def local_estimates(self, u: Array, rows: range, kernels: list[Kernel]) -> Array:
+        """[kernel, row]: weighted maximum likelihood around each of `rows`."""
+        return maximise_weighted(self.log_density, self.search_range(u.shape[1]), u, rows, kernels)
 
     def estimate(self, u: Array) -> Estimate:
         dim = u.shape[1]

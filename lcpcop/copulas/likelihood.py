@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.jit import kernel
+from .._core.smoothing import Kernel, weighted_sums
 from .._core.types import Array, IntArray
 from . import interpolation
 from .search_range import SearchRange
@@ -72,6 +73,22 @@ class IntervalLikelihood:
         if ((starts < 0) | (stops <= starts) | (stops >= len(self._sums))).any():
             raise IndexError("An interval is empty or reaches outside the sample.")
         return starts, stops
+
+
+def maximise_weighted(
+    log_density: LogDensity, search_range: SearchRange, u: Array, rows: range, kernels: list[Kernel]
+) -> Array:
+    """[kernel, row]: the estimates from the same table, with weights in place of intervals."""
+    table, numbers = np.empty((len(u), len(search_range.nodes))), np.arange(1, len(rows) + 1)
+    for start in range(0, len(u), _ROWS_AT_ONCE):
+        block = slice(start, start + _ROWS_AT_ONCE)
+        table[block] = log_density(u[block], search_range.nodes)
+    _require_usable(np.ones(len(u)) @ table)
+    peaks = [
+        interpolation.maximise(weighted_sums(table, rows, kernel), 0 * numbers, numbers)[0]
+        for kernel in kernels
+    ]
+    return search_range.theta_at(np.array(peaks))
 
 
 def maximise_once(log_density: LogDensity, search_range: SearchRange, u: Array) -> float:

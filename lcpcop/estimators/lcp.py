@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._core import checks
-from .._core.types import Array, Rng, Table
-from .._core.workers import map_blocks
+from .._core.types import Array, IntArray, Rng, Table
 from ..copulas.family import Family
+from ..copulas.likelihood import IntervalLikelihood
 from . import calibration
 from .calibration import CriticalValues
 from .lcp_path import LCPPath
-from .path import DAYS_PER_BLOCK, Estimator, likelihood_before
+from .path import Estimator
 from .procedure import IntervalGrid, select_intervals
 from .published import published_critical_values
 
@@ -85,22 +85,12 @@ class LCP(Estimator):
         critical = self._critical_values_for(values.shape[1])
         grid, bars = self.grid, np.asarray(critical)
 
-        def estimate(block: range) -> Array:
-            likelihood, stops = likelihood_before(self.family, values, block, grid.lengths[-1])
+        def estimate(likelihood: IntervalLikelihood, stops: IntArray) -> Array:
             lengths, statistics = select_intervals(likelihood, stops, grid, bars)
             theta, _ = likelihood.maximise(stops - lengths, stops)
             return np.column_stack([theta, lengths, statistics])
 
-        days = np.concatenate(
-            map_blocks(
-                estimate,
-                range(grid.m0, len(values) + 1),
-                block_size=DAYS_PER_BLOCK,
-                label="LCP",
-                unit="day",
-                n_jobs=self.n_jobs,
-            )
-        )
+        days = self._each_day(values, grid.lengths[-1], estimate)
         statistics = np.vstack([np.full((grid.m0 - 1, grid.K), np.nan), days[:, 2:]])
         return LCPPath(
             "LCP",

@@ -10,7 +10,7 @@ import pandas as pd
 from .._core.types import Array
 from .calibration import CriticalValues
 from .path import CopulaPath, likelihood_before
-from .procedure import IntervalGrid, split_statistics
+from .procedure import Steps, split_statistics
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,7 +64,7 @@ class LCPPath(CopulaPath):
 
     statistics: pd.DataFrame
     critical_values: CriticalValues | Array
-    _grid: IntervalGrid
+    _grid: Steps
     _u: Array
 
     def to_frame(self) -> pd.DataFrame:
@@ -73,35 +73,36 @@ class LCPPath(CopulaPath):
     def inspect(self, day: Hashable | None = None) -> DayTest:
         """Repeat one day's tests split by split. `day` is an index label; the last by default."""
         row = self._row_of(day)
+        length = int(self.length.iloc[row])
         likelihood, stops = likelihood_before(
-            self.family, self._u, range(row + 1, row + 2), self._grid.lengths[-1]
+            self.family, self._u, range(row + 1, row + 2), max(self._grid.lengths[-1], length)
         )
         splits: list[tuple] = []
-        for k in range(1, self.statistics.iloc[row].count() + 1):
-            recent, length = self._grid.splits(k), self._grid.lengths[k + 1]
+        for position, k in enumerate(self.statistics.iloc[row].dropna().index):
+            recent, tested = self._grid.splits(k), self._grid.tested_length(k)
             columns = np.broadcast_arrays(
                 likelihood.maximise(stops - recent, stops)[0],
-                likelihood.maximise(stops - length, stops - recent)[0],
-                split_statistics(likelihood, stops, length, recent)[0],
-                self.critical_values[k - 1],
+                likelihood.maximise(stops - tested, stops - recent)[0],
+                split_statistics(likelihood, stops, tested, recent)[0],
+                self.critical_values[position],
             )
             first_days = self.theta.index[row + 1 - recent]
             splits += zip([k] * len(recent), recent, first_days, *columns, strict=True)
         return DayTest(
             self.theta.index[row],
             float(self.theta.iloc[row]),
-            int(self.length.iloc[row]),
+            length,
             pd.DataFrame(splits, columns=_SPLIT_COLUMNS),
         )
 
     def _row_of(self, day: Hashable | None) -> int:
-        index = self.theta.index
+        index, first = self.theta.index, self._grid.lengths[0] - 1
         if day is None:
             return len(index) - 1
         rows = np.atleast_1d(np.arange(len(index))[index.get_loc(day) if day in index else []])
-        if len(rows) != 1 or rows[0] < self._grid.m0 - 1:
+        if len(rows) != 1 or rows[0] < first:
             raise ValueError(
-                f"day must label one row with an estimate, from {index[self._grid.m0 - 1]} to "
+                f"day must label one row with an estimate, from {index[first]} to "
                 f"{index[-1]}; got {day!r}."
             )
         return int(rows[0])

@@ -1,12 +1,11 @@
-"""Maximum likelihood on a fixed number of recent rows."""
+"""Maximum likelihood on a fixed number of recent rows, or on all past rows."""
 
 import numpy as np
 
 from .._core import checks
-from .._core.types import Array, Table
-from .._core.workers import map_blocks
+from .._core.types import Table
 from ..copulas.family import Family
-from .path import DAYS_PER_BLOCK, CopulaPath, Estimator, likelihood_before
+from .path import CopulaPath, Estimator
 
 
 class MovingWindow(Estimator):
@@ -35,19 +34,10 @@ class MovingWindow(Estimator):
     def fit(self, u: Table) -> CopulaPath:
         index, values = self._sample(u, "window")
 
-        def estimate(block: range) -> Array:
-            likelihood, stops = likelihood_before(self.family, values, block, self.window)
-            return likelihood.maximise(stops - self.window, stops)[0]
-
-        theta = np.concatenate(
-            map_blocks(
-                estimate,
-                range(self.window, len(values) + 1),
-                block_size=DAYS_PER_BLOCK,
-                label="Moving window",
-                unit="day",
-                n_jobs=self.n_jobs,
-            )
+        theta = self._each_day(
+            values,
+            self.window,
+            lambda engine, stops: engine.maximise(stops - self.window, stops)[0],
         )
         return CopulaPath(
             "Moving window",
@@ -55,4 +45,30 @@ class MovingWindow(Estimator):
             values.shape[1],
             self._by_day(theta, index, "theta"),
             self._by_day(np.full(len(theta), self.window), index, "length"),
+        )
+
+
+class ExpandingWindow(Estimator):
+    """Estimate each day's parameter from all rows so far, once there are `min_rows` of them."""
+
+    def __init__(self, family: str | Family, *, min_rows: int = 20) -> None:
+        super().__init__(family, n_jobs=1)
+        self._min_rows = checks.whole_number(min_rows, "min_rows", minimum=2)
+
+    def __repr__(self) -> str:
+        return f"ExpandingWindow({self.family!r})"
+
+    @property
+    def min_rows(self) -> int:
+        return self._min_rows
+
+    def fit(self, u: Table) -> CopulaPath:
+        index, values = self._sample(u, "min_rows")
+        stops = np.arange(self.min_rows, len(values) + 1)
+        return CopulaPath(
+            "Expanding window",
+            self.family,
+            values.shape[1],
+            self._by_day(self.family.likelihood(values).maximise(0, stops)[0], index, "theta"),
+            self._by_day(stops.astype(float), index, "length"),
         )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -42,9 +43,24 @@ class IntervalGrid:
         # 100 * 1.15 is 114.999... in binary, and must still floor to 115.
         return np.floor(self.m0 * self.c ** np.arange(self.K + 2.0) + 1e-9).astype(np.int64)
 
+    def tested_length(self, k: int) -> int:
+        """The rows that step k splits."""
+        return int(self.lengths[k + 1])
+
     def splits(self, k: int) -> IntArray:
         """The lengths of the recent part that step k tries."""
         return np.arange(self.lengths[k - 1], self.lengths[k] + 1)
+
+
+class Steps(Protocol):
+    """A sequence of tests, each on a longer interval."""
+
+    @property
+    def lengths(self) -> IntArray: ...
+
+    def tested_length(self, k: int) -> int: ...
+
+    def splits(self, k: int) -> IntArray: ...
 
 
 def split_statistics(
@@ -57,11 +73,9 @@ def split_statistics(
     return np.maximum(apart - likelihood.maximum(start, stop), 0)
 
 
-def step_statistics(
-    likelihood: IntervalLikelihood, stops: IntArray, grid: IntervalGrid, k: int
-) -> Array:
+def step_statistics(likelihood: IntervalLikelihood, stops: IntArray, grid: Steps, k: int) -> Array:
     """T_k at each stop: the largest ratio over the splits of step k."""
-    return split_statistics(likelihood, stops, grid.lengths[k + 1], grid.splits(k)).max(axis=1)
+    return split_statistics(likelihood, stops, grid.tested_length(k), grid.splits(k)).max(axis=1)
 
 
 def select_intervals(

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
 from .._core import checks
 from .._core.types import Array, Table
 from .diagnostics import residual_diagnostics
+from .innovations import EmpiricalInnovations, Innovations, Law, ScheduledInnovations
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,17 +30,35 @@ class MarginFit:
     residuals: pd.DataFrame
     next_volatility: pd.Series
     parameters: pd.DataFrame
+    _innovations: Innovations
 
     def __repr__(self) -> str:
         return "<Margins of {} x {} returns>".format(*self.residuals.shape)
+
+    @property
+    def u(self) -> pd.DataFrame:
+        """The residuals as pseudo-observations, each from the warm-up and its own past only."""
+        return pd.DataFrame(
+            self._innovations.uniforms(), self.residuals.index, self.residuals.columns
+        )
 
     def diagnostics(self, *, lags: int = 10) -> pd.DataFrame:
         """p-values of the Ljung-Box, ARCH and Jarque-Bera tests on each column of residuals."""
         return residual_diagnostics(self.residuals, lags)
 
 
+class Filtered(NamedTuple):
+    """The variance of each row and of the next day, the latest parameters, and any fitted laws."""
+
+    variance: Array
+    parameters: pd.DataFrame
+    laws: dict[int, list[Law]] | None = None  # by the row from which they are in force
+
+
 class Margins(ABC):
     """A volatility model, applied to each column on its own."""
+
+    innovations = "empirical"
 
     def fit(self, returns: Table, *, warmup: int | None = 250) -> MarginFit:
         """Filter log-returns. Start values and first estimates come from the first `warmup` rows.
@@ -46,14 +66,19 @@ class Margins(ABC):
         `warmup=None` takes all rows, which describes the sample but must not feed a backtest.
         """
         frame, warmup = returns_with_warmup(returns, warmup)
-        variance, parameters = self._variance(frame, warmup)
+        variance, parameters, laws = self._filter(frame, warmup)
         volatility = pd.DataFrame(variance[:-1] ** 0.5, frame.index, frame.columns)
         upcoming = pd.Series(variance[-1] ** 0.5, frame.columns, name="volatility")
-        return MarginFit(volatility, frame / volatility, upcoming, parameters)
+        residuals = frame / volatility
+        innovations: Innovations = EmpiricalInnovations(residuals.to_numpy(), warmup)
+        if laws:
+            innovations = ScheduledInnovations(
+                residuals.to_numpy(), list(laws), list(laws.values())
+            )
+        return MarginFit(volatility, residuals, upcoming, parameters, innovations)
 
     @abstractmethod
-    def _variance(self, returns: pd.DataFrame, warmup: int) -> tuple[Array, pd.DataFrame]:
-        """The variance of each row and of the next day, and the latest parameters."""
+    def _filter(self, returns: pd.DataFrame, warmup: int) -> Filtered: ...
 
 
 def returns_with_warmup(returns: Table, warmup: int | None) -> tuple[pd.DataFrame, int]:

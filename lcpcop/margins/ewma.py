@@ -6,7 +6,7 @@ import pandas as pd
 from .._core import checks
 from .._core.jit import kernel
 from .._core.types import Array
-from .base import Margins
+from .base import Filtered, Margins
 
 
 @kernel
@@ -31,9 +31,11 @@ class EWMA(Margins):
     def __repr__(self) -> str:
         return f"EWMA(decay={self.decay:g})"
 
-    def _variance(self, returns: pd.DataFrame, warmup: int) -> tuple[Array, pd.DataFrame]:
+    def _filter(self, returns: pd.DataFrame, warmup: int) -> Filtered:
         variance = [
             decaying_sum((1 - self.decay) * squares, self.decay, squares[:warmup].mean())
             for squares in np.ascontiguousarray(returns.to_numpy().T) ** 2
         ]
-        return np.column_stack(variance), pd.DataFrame({"decay": self.decay}, returns.columns)
+        return Filtered(
+            np.column_stack(variance), pd.DataFrame({"decay": self.decay}, returns.columns)
+        )

@@ -31,7 +31,9 @@ def plot_day_test(test: DayTest) -> Figure:
         rows, bar = step["recent_rows"], step["critical_value"]
         rejected = (step["statistic"] > bar).any()
         axes.plot(rows, step["statistic"], ".-", color=VERMILION if rejected else BLUE)
-        axes.plot(rows, bar, color=BLACK, label="Critical value" if k == 1 else None)
+        axes.plot(
+            rows, bar, color=BLACK, label="Critical value" if k == test.splits["k"].min() else None
+        )
         axes.annotate(f"$z_{{{k}}}$", (rows.mean(), bar.iloc[0]), ha="center", va="bottom")
     axes.axvline(test.length, color=BLUE, linestyle=":", label=f"Selected: {test.length} rows")
     axes.margins(y=0.1)

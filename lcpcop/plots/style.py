@@ -21,6 +21,9 @@ PALETTE = [BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, YELLOW]
 _MODEL_COLOURS = {
     r"^(rm|riskmetrics)\b": GREEN,
     r"^(mw|moving window|window)\b": ORANGE,
+    r"^lcpd\b": PURPLE,
+    r"^(local|exponential)\b": VERMILION,
+    r"^(global|expanding)\b": BLACK,
     r"^(lcp\b.*)?published": SKY,
     r"^(lcp|calibrated)\b": BLUE,
 }

@@ -1,4 +1,4 @@
-"""Scenarios from a time-varying copula with filtered empirical margins."""
+"""Scenarios from a time-varying copula with filtered margins."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,12 @@ from .._core.types import Array
 from ..estimators.path import Estimator
 from ..margins.base import Margins
 from ..margins.ewma import EWMA
-from ..margins.ranks import pseudo_observations
+from ..margins.innovations import EmpiricalInnovations
 from .base import RiskModel, Scenarios
 
 
 class CopulaVaR(RiskModel):
-    """Draw from yesterday's copula, map to past residuals, and scale by today's volatility.
+    """Draw from yesterday's copula, map to residuals, and scale by today's volatility.
 
     Parameters
     ----------
@@ -33,11 +33,17 @@ class CopulaVaR(RiskModel):
             raise TypeError(
                 f"estimator must be one such as lcpcop.LCP('clayton'), unfitted; got {estimator!r}."
             )
+        if estimator.looks_ahead:
+            raise ValueError(
+                f"{estimator!r} uses later rows, so it cannot forecast. Drop two_sided."
+            )
         if not isinstance(margins, Margins | None):
             raise TypeError(f"margins must be lcpcop.EWMA() or lcpcop.GARCH(); got {margins!r}.")
         self.estimator = estimator
         self.margins = margins or EWMA()
         self.ranks = checks.one_of(ranks, "ranks", ("past", "full"))
+        if ranks == "full" and self.margins.innovations != "empirical":
+            raise ValueError("ranks='full' needs margins with innovations='empirical'.")
 
     def __repr__(self) -> str:
         return f"CopulaVaR({self.estimator!r}, margins={self.margins!r}, ranks={self.ranks!r})"
@@ -57,22 +63,16 @@ class CopulaVaR(RiskModel):
                 f"Raise warmup to at least {self.estimator.min_rows}."
             )
         fitted = self.margins.fit(returns, warmup=warmup)
-        u = pseudo_observations(fitted.residuals, warmup=None if self.looks_ahead else warmup)
-        path = self.estimator.fit(u)
+        innovations = fitted._innovations
+        if self.looks_ahead:
+            innovations = EmpiricalInnovations(fitted.residuals.to_numpy(), warmup=None)
+        path = self.estimator.fit(
+            pd.DataFrame(innovations.uniforms(), returns.index, returns.columns)
+        )
         volatility = np.vstack([fitted.volatility, fitted.next_volatility])
-        residuals = np.ascontiguousarray(fitted.residuals.to_numpy().T)
 
         def draw(day: int, n: int, rng: np.random.Generator) -> Array:
-            known = residuals if self.looks_ahead else residuals[:, :day]
-            return volatility[day] * empirical_quantiles(
-                known, path.copula(day - 1).rvs(n, rng=rng)
-            )
+            u = path.copula(day - 1, forecast=True).rvs(n, rng=rng)
+            return volatility[day] * innovations.quantiles(day, u)
 
         return draw
-
-
-def empirical_quantiles(samples: Array, u: Array) -> Array:
-    """Map column j of `u` to row j of `samples`, giving each sample value equal probability."""
-    dim, size = samples.shape
-    ranks = np.minimum((u * size).astype(np.intp), size - 1)
-    return np.sort(samples, axis=1).take(ranks + size * np.arange(dim))

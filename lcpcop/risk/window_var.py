@@ -12,8 +12,8 @@ from ..copulas.base import Copula
 from ..copulas.family import Family
 from ..margins.base import returns_with_warmup
 from ..margins.distributions import Distribution
+from ..margins.innovations import empirical_quantiles
 from .base import RiskModel, Scenarios
-from .copula_var import empirical_quantiles
 
 
 class FixedWindowVaR(RiskModel):

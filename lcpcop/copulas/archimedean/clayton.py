@@ -67,6 +67,18 @@ def _apply_generator(t: Array, theta: float) -> Array:
     return t
 
 
+@kernel
+def _pairs_from_waits(waits: Array, theta: float) -> Array:
+    """Conditional inversion of two rows of exponential draws, which is cheaper than a frailty."""
+    first, second = waits[0], waits[1]
+    for i in range(len(first)):
+        second[i] = simd.expm1(theta / (1 + theta) * second[i]) * simd.exp(theta * first[i])
+    for i in range(len(first)):
+        first[i] = simd.exp(-first[i])
+    _apply_generator(second, theta)
+    return waits.T
+
+
 class Clayton(Archimedean):
     """C(u) = (u_1**-theta + ... + u_d**-theta - d + 1)**(-1/theta).
 
@@ -120,6 +132,8 @@ class Clayton(Archimedean):
     def _frailty_sample(self, n: int, rng: np.random.Generator) -> Array:
         if self.theta > 10:
             return super()._frailty_sample(n, rng)
+        if self.dim == 2:
+            return _pairs_from_waits(rng.standard_exponential((2, n)), self.theta)
         # A moderate frailty cannot underflow, which saves the logarithms.
         waits = rng.standard_exponential((n, self.dim))
         return _apply_generator(waits / rng.standard_gamma(1 / self.theta, (n, 1)), self.theta)

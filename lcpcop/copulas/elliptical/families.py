@@ -8,6 +8,7 @@ import scipy
 
 from ..._core.types import Array, Table
 from ..family import Estimate, Family, OneParameterFamily
+from ..interpolation import highest_peak
 from ..likelihood import maximise_once
 from ..search_range import SearchRange
 from .base import Elliptical
@@ -57,9 +58,17 @@ class CommonCorrelation(OneParameterFamily):
 
     def estimate(self, u: Array) -> Estimate:
         scores, dim = self._shape._scores(u), u.shape[1]  # the slow part, so done once
-        return self.estimate_at(
-            maximise_once(self._score_log_density, _search_range(dim), scores), dim
-        )
+        bounds = _search_range(dim)
+        if np.isfinite(self.df):
+            return self.estimate_at(maximise_once(self._score_log_density, bounds, scores), dim)
+        # A normal likelihood sees only two sums of squares, so one row can stand for the sample.
+        products = scores.T @ scores / len(u)
+        along = max(products.sum() / dim, 0)
+        row = np.full((1, dim), (along / dim) ** 0.5)
+        gap = (max(products.trace() - along, 0) / 2) ** 0.5
+        row[0, :2] += gap, -gap
+        node, _ = highest_peak(self._score_log_density(row, bounds.nodes)[0].copy())
+        return self.estimate_at(bounds.one_theta_at(node), dim)
 
     def theta_from_tau(self, tau: float) -> float:
         return float(correlation_from_tau(tau))

@@ -1,0 +1,192 @@
+"""Local change point detection that cuts the history at the estimated change."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.types import Array, IntArray, Rng, Table
+from .._core.workers import map_blocks
+from ..copulas.family import Family
+from .lcp_path import LCPPath
+from .lcpd_procedure import Candidates, find_changes, null_statistics, spending_critical_values
+from .path import Estimator, likelihood_before
+from .simulations import simulate
+
+# The work grows with the square of the longest interval; this one takes minutes.
+LONGEST_INTERVAL = 20_000
+_DAYS_PER_BLOCK = 500
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LCPDPath(LCPPath):
+    """An `LCPPath` whose `change_point` labels the first row after the change found each day.
+
+    It is missing on days without a rejection.
+    """
+
+    change_point: pd.Series
+
+    def to_frame(self) -> pd.DataFrame:
+        frame = super().to_frame()
+        frame.insert(2, "change_point", self.change_point)
+        return frame
+
+
+class LCPD(Estimator):
+    """Estimate each day's parameter on the rows since the latest change (Ignatieva 2005).
+
+    Parameters
+    ----------
+    family : str or Family
+    m0, c, step
+        The intervals hold the last floor(m0 * c**k) rows, or with `step` the last m0 + k * step.
+    rho1, rho2 : float
+        The shares of an interval, at its old and its recent end, in which no change is sought.
+    alpha : float
+        The chance of a false alarm on a given day, spent over all the intervals.
+    max_length : int, optional
+        The most rows behind an estimate. By default it can reach the whole history.
+    theta_star, n_sim, rng
+        The constant parameter, the size and the seed of the simulation of critical values.
+    n_jobs : int
+        Workers; -1 uses every core. It never changes a result.
+    """
+
+    def __init__(
+        self,
+        family: str | Family,
+        *,
+        m0: int = 20,
+        c: float = 1.25,
+        step: int | None = None,
+        rho1: float = 0.25,
+        rho2: float = 0.3,
+        alpha: float = 0.05,
+        max_length: int | None = None,
+        theta_star: float | None = None,
+        n_sim: int = 2000,
+        rng: Rng = 0,
+        n_jobs: int = -1,
+    ) -> None:
+        super().__init__(family, n_jobs)
+        m0 = checks.whole_number(m0, "m0", minimum=6)
+        if step is not None:
+            checks.whole_number(step, "step", minimum=1)
+        elif m0 * (checks.number_between(c, "c", 1) - 1) < 1 - 1e-9:
+            raise ValueError(
+                f"m0={m0} and c={c:g} give intervals of the same length. Raise either."
+            )
+        for name, share in {"rho1": rho1, "rho2": rho2}.items():
+            checks.number_between(share, name, 0, 1 / 3 + 1e-9)
+        if max_length is not None:
+            checks.whole_number(max_length, "max_length", minimum=m0)
+        self._grid, self.max_length = Candidates(m0, c, step, rho1, rho2, m0), max_length
+        self.alpha = checks.number_between(alpha, "alpha", 0, 0.5)
+        self.theta_star = self.family.reference_theta if theta_star is None else theta_star
+        self.n_sim, self.rng = n_sim, rng
+        self._known: dict[tuple, Array] = {}
+
+    def __repr__(self) -> str:
+        grid = self._grid
+        growth = f"step={grid.step}" if grid.step else f"c={grid.c:g}"
+        return f"LCPD({self.family!r}, m0={grid.m0}, {growth}, alpha={self.alpha:g})"
+
+    @property
+    def min_rows(self) -> int:
+        return self._grid.m0
+
+    def critical_values(self, dim: int, n_rows: int) -> pd.DataFrame:
+        """For each interval that fits in `n_rows`: its length, alpha_k and critical value."""
+        grid = self._grid_for(n_rows)
+        columns = {
+            "length": grid.lengths,
+            "alpha": grid.spent(self.alpha),
+            "critical_value": self._critical_values(dim, grid),
+        }
+        return pd.DataFrame(columns).rename_axis("k")
+
+    def check(
+        self, dim: int, n_rows: int, *, theta: float | None = None, n_sim: int = 2000, rng: Rng = 1
+    ) -> pd.DataFrame:
+        """`critical_values`, with the share of new samples rejected by each step and its error.
+
+        The samples have the constant parameter `theta`, by default theta*.
+        """
+        table, theta = (
+            self.critical_values(dim, n_rows),
+            self.theta_star if theta is None else theta,
+        )
+        statistics = self._simulate(dim, self._grid_for(n_rows), theta, n_sim, rng)
+        stopped = np.logical_or.accumulate(statistics > table["critical_value"].to_numpy(), axis=1)
+        # The critical values are simulated too, and their error is of the same kind.
+        error = np.sqrt(table["alpha"] * (1 - table["alpha"]) * (1 / n_sim + 1 / self.n_sim))
+        return table.assign(false_alarms=stopped.mean(axis=0), std_error=error)
+
+    def fit(self, u: Table) -> LCPDPath:
+        index, values = self._sample(u, "m0")
+        grid = self._grid_for(len(values))
+        critical = self._critical_values(values.shape[1], grid)
+
+        def estimate(block: range) -> Array:
+            likelihood, stops = likelihood_before(self.family, values, block, grid.longest)
+            since, statistics = find_changes(likelihood, stops, grid, critical)
+            lengths = np.where(since > 0, since, np.minimum(stops, grid.longest))
+            theta, _ = likelihood.maximise(stops - lengths, stops)
+            return np.column_stack([theta, lengths, since, statistics])
+
+        blocks = map_blocks(
+            estimate,
+            range(grid.m0, len(values) + 1),
+            block_size=_DAYS_PER_BLOCK,
+            label="LCPD",
+            unit="day",
+            n_jobs=self.n_jobs,
+        )
+        days = np.vstack([np.full((grid.m0 - 1, blocks[0].shape[1]), np.nan), *blocks])
+        since: IntArray = np.nan_to_num(days[:, 2]).astype(np.int64)
+        first_rows = np.arange(len(index)) - np.maximum(since - 1, 0)
+        return LCPDPath(
+            "LCPD",
+            self.family,
+            values.shape[1],
+            self._by_day(days[:, 0], index, "theta"),
+            self._by_day(days[:, 1], index, "length"),
+            pd.DataFrame(days[:, 3:], index).rename_axis(columns="k"),
+            critical.copy(),
+            grid,
+            values.copy(),
+            pd.Series(index[first_rows], index, name="change_point").where(since > 0),
+        )
+
+    def _grid_for(self, n_rows: int) -> Candidates:
+        n_rows = checks.whole_number(n_rows, "n_rows", minimum=self.min_rows)
+        longest = min(n_rows, self.max_length or n_rows)
+        if longest > LONGEST_INTERVAL:
+            raise ValueError(
+                f"Intervals of {longest} rows would take too long. Set max_length to at most "
+                f"{LONGEST_INTERVAL}."
+            )
+        return replace(self._grid, longest=longest)
+
+    def _critical_values(self, dim: int, grid: Candidates) -> Array:
+        key = dim, len(grid.lengths), self.alpha, self.theta_star, self.n_sim
+        if key not in self._known:
+            statistics = self._simulate(dim, grid, self.theta_star, self.n_sim, self.rng)
+            self._known[key] = spending_critical_values(statistics, grid.spent(self.alpha))
+        return self._known[key]
+
+    def _simulate(self, dim: int, grid: Candidates, theta: float, n_sim: int, rng: Rng) -> Array:
+        copula, lengths = self.family.null_copula(theta, dim), grid.lengths.tolist()
+        runs = simulate(
+            partial(null_statistics, self.family, copula, grid),
+            ["lcpd", self.family.name, int(dim), float(theta), lengths, grid.rho1, grid.rho2],
+            rows_per_run=lengths[-1],
+            n_sim=n_sim,
+            rng=rng,
+            cache=True,
+            n_jobs=self.n_jobs,
+        )
+        return runs["statistics"]

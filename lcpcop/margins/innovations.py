@@ -1,0 +1,106 @@
+"""The distribution of residuals: from residuals to the unit interval, and back for scenarios."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+import scipy
+
+from .._core import simd
+from .._core.jit import kernel
+from .._core.types import Array
+from .ranks import pseudo_observations
+
+# Scenarios draw on at most this many past residuals, twenty years, so a day's cost is bounded.
+MOST_PAST_RESIDUALS = 5000
+# Quantiles are tabulated on logit(u), for u from 1e-9 to 1 - 1e-9.
+_LOGIT_RANGE, _NODES_PER_UNIT = 21, 32
+
+
+class Innovations(ABC):
+    """What is known about the residuals' distribution as the days go by."""
+
+    @abstractmethod
+    def uniforms(self) -> Array:
+        """Each residual as a number in (0, 1), from nothing later than itself and the warm-up."""
+
+    @abstractmethod
+    def quantiles(self, day: int, u: Array) -> Array:
+        """Residuals for row number `day` from uniform draws, using the rows before it only."""
+
+
+def empirical_quantiles(samples: Array, u: Array) -> Array:
+    """Map column j of `u` to row j of `samples`, giving each sample value equal probability."""
+    dim, size = samples.shape
+    ranks = np.minimum((u * size).astype(np.intp), size - 1)
+    return np.sort(samples, axis=1).take(ranks + size * np.arange(dim))
+
+
+class EmpiricalInnovations(Innovations):
+    """Ranks and past residuals. With `warmup=None` every day sees the whole sample."""
+
+    def __init__(self, residuals: Array, warmup: int | None) -> None:
+        self._columns, self._warmup = np.ascontiguousarray(residuals.T), warmup
+
+    def uniforms(self) -> Array:
+        return np.asarray(pseudo_observations(self._columns.T, warmup=self._warmup))
+
+    def quantiles(self, day: int, u: Array) -> Array:
+        known = slice(max(day - MOST_PAST_RESIDUALS, 0), day) if self._warmup else slice(None)
+        return empirical_quantiles(self._columns[:, known], u)
+
+
+class Law(Protocol):
+    """The distribution of one column's residuals."""
+
+    def cdf(self, x: Array) -> Array: ...
+
+    def quantile(self, u: Array) -> Array: ...
+
+
+class ScheduledInnovations(Innovations):
+    """Distributions that are replaced from time to time.
+
+    `laws[i]` has one for each column, and is in force from row `starts[i]`; the first also covers
+    the warm-up.
+    """
+
+    def __init__(self, residuals: Array, starts: Sequence[int], laws: list[list[Law]]) -> None:
+        self._residuals, self._starts, self._laws = residuals, np.array([0, *starts[1:]]), laws
+        self._tables: dict[int, Array] = {}
+
+    def uniforms(self) -> Array:
+        parts = [
+            np.column_stack([law.cdf(column) for law, column in zip(laws, rows.T, strict=True)])
+            for laws, rows in zip(
+                self._laws, np.split(self._residuals, self._starts[1:]), strict=True
+            )
+            if len(rows)
+        ]
+        return np.clip(np.concatenate(parts), 1e-12, 1 - 1e-12)
+
+    def quantiles(self, day: int, u: Array) -> Array:
+        period = int(np.searchsorted(self._starts, day, side="right")) - 1
+        if period not in self._tables:  # an exact quantile would cost more than the rest of a day
+            logits = np.linspace(
+                -_LOGIT_RANGE, _LOGIT_RANGE, 2 * _LOGIT_RANGE * _NODES_PER_UNIT + 1
+            )
+            nodes = scipy.special.expit(logits)
+            self._tables[period] = np.array([law.quantile(nodes) for law in self._laws[period]])
+        return _interpolate(self._tables[period], np.ascontiguousarray(u))
+
+
+@kernel
+def _interpolate(tables: Array, u: Array) -> Array:
+    values, flat, last = np.empty(u.shape), u.ravel(), tables.shape[1] - 1.000001
+    places = values.ravel()
+    for i in range(len(flat)):
+        place = (simd.log(flat[i] / (1 - flat[i])) + _LOGIT_RANGE) * _NODES_PER_UNIT
+        places[i] = min(max(place, 0.0), last)
+    for i in range(u.shape[0]):
+        for j in range(u.shape[1]):
+            node = np.uint32(values[i, j])
+            below, above = tables[j, node], tables[j, node + np.uint32(1)]
+            values[i, j] = below + (values[i, j] - node) * (above - below)
+    return values
