@@ -29,6 +29,7 @@ dependencies:
       - pyvinecopulib==1.0.1
       - pyyaml==6.0.5
       - rcopula==0.5.1
+      - rscopulas==0.4.0
       - ruff==0.17.8
       - scipy==1.17.1
       - seaborn==0.13.2

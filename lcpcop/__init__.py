@@ -15,6 +15,7 @@ from .copulas.divergence import kl_divergence
 from .copulas.elliptical.gaussian import Gaussian
 from .copulas.elliptical.student_t import StudentT
 from .copulas.family import OneParameterFamily
+from .copulas.hierarchical.hac import HAC
 from .copulas.registry import family
 from .copulas.search_range import SearchRange
 from .copulas.survival import Survival
@@ -41,6 +42,7 @@ __all__ = [
     "AMH",
     "EWMA",
     "GARCH",
+    "HAC",
     "LCP",
     "LCPD",
     "Clayton",

@@ -1,7 +1,10 @@
 """The estimators as the papers write them: plain densities and a general optimiser."""
 
+from itertools import combinations, product
+
 import numpy as np
 from scipy import optimize, stats
+from scipy.spatial.distance import squareform
 
 import lcpcop as lc
 
@@ -49,7 +52,7 @@ def fit(u, family, weights=None):
         rows = family.copula(theta, dim).logpdf(u)
         return rows.sum() if weights is None else rows @ weights
 
-    return maximise(loglik, family.search_range(dim).lower, family.search_range(dim).upper)
+    return maximise(loglik, *family.bounds(dim))
 
 
 def lcp_day(u, fit_rows, z, m0=20, c=1.25):
@@ -67,3 +70,34 @@ def lcp_day(u, fit_rows, z, m0=20, c=1.25):
             break
         length = m[k]
     return fit_rows(u[-length:])[0], length, statistics
+
+
+def fit_hac(u, generator, weights=None):
+    """Join the two groups whose pairs, pooled, have the largest parameter; and again."""
+    trees = {(j,): j for j in range(u.shape[1])}
+
+    def pooled(groups):
+        pairs = list(product(*groups))
+        stack = np.vstack([u[:, pair] for pair in pairs])
+        return fit(stack, generator, None if weights is None else np.tile(weights, len(pairs)))[0]
+
+    level = np.inf
+    while len(trees) > 1:
+        theta, (first, second) = max((pooled(two), two) for two in combinations(trees, 2))
+        level = min(level, theta)
+        trees[first + second] = (level, trees.pop(first), trees.pop(second))
+    copula = lc.HAC(generator, *trees.values())
+    return copula._root.matrix()[np.triu_indices(u.shape[1], 1)], copula.logpdf(u).sum()
+
+
+def fit_matrix(u, df, weights=None):
+    """The shrunk correlations of normal scores, as the manual defines them."""
+    z, d = stats.norm.ppf(u), u.shape[1]
+    weights = np.ones(len(u)) if weights is None else weights
+    n, moments = weights.sum() ** 2 / (weights**2).sum(), (z.T * weights) @ z
+    r = (moments / np.sqrt(np.outer(*[np.diag(moments)] * 2)))[np.triu_indices(d, 1)]
+    noise = (1 - r.mean()) ** 2 * (1 + 2 * r.mean() - r.mean() ** 2) / n
+    share = np.clip((len(r) - 3) * noise / (len(r) * r.var()), (d / (d + n)) ** 2, 1)
+    r = (1 - 1e-6) * (share * r.mean() + (1 - share) * r)
+    corr = squareform(r) + np.eye(d)
+    return r, (lc.StudentT(corr, df) if df else lc.Gaussian(corr)).logpdf(u).sum()

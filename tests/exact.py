@@ -1,6 +1,7 @@
 """Copulas from their definitions, with SymPy's derivatives and mpmath's arithmetic."""
 
 from functools import cache
+from itertools import product
 
 import mpmath as mp
 import sympy as sp
@@ -86,3 +87,21 @@ def archimedean_tau(family, theta):
     return float(
         1 + 4 * mp.quad(lambda x: inverse(x, theta) / slope(x, theta), [1e-20, 0.5, 1 - 1e-15])
     )
+
+
+def hac_cdf(family, tree, u):
+    if isinstance(tree, int):
+        return u[tree]
+    theta = mp.mpf(tree[0])
+    parts = [hac_cdf(family, child, u) for child in tree[1:]]
+    return _derivative(family, False, 0)(_total(family, theta, parts), theta)
+
+
+@mp.workdps(500)
+def hac_logpdf(family, tree, u):
+    """The mixed derivative of the cdf, by a step so small that it is exact to 40 digits."""
+    step, total = mp.mpf(10) ** -30, 0
+    for signs in product((1, -1), repeat=len(u)):
+        corner = [x + sign * step for x, sign in zip(map(mp.mpf, u), signs, strict=True)]
+        total += mp.fprod(signs) * hac_cdf(family, tree, corner)
+    return float(mp.log(total / (2 * step) ** len(u)))

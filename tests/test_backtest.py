@@ -15,6 +15,8 @@ def causal_models():
         "MW": lc.CopulaVaR(lc.MovingWindow("gaussian", window=100)),
         "LCP": lc.CopulaVaR(lcp),
         "GARCH": lc.CopulaVaR(lcp, margins=lc.GARCH(refit_every=30)),
+        "HAC": lc.CopulaVaR(lc.LCP("hac-clayton", critical_values=[5.0] * 3)),
+        "Matrix": lc.CopulaVaR(lc.LocalLikelihood("t-full", kernel="exponential")),
         "LCPD": lc.CopulaVaR(lc.LCPD("frank", n_sim=50)),
         "Local": lc.CopulaVaR(
             lc.LocalLikelihood("gumbel", bandwidth="auto", trend=42),

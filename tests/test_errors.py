@@ -42,7 +42,7 @@ CASES = [
     (lambda: lc.Frank(-5, dim=3), "theta must be at least 0.*dim=3"),
     (lambda: lc.AMH.from_tau(0.5), "tau must lie between.*0.3333.*another family"),
     (lambda: lc.StudentT(0.5, df=0), "df must be"),
-    (lambda: lc.family("gumbel", df=3), "df belongs to"),
+    (lambda: lc.family("gumbel", df=3), "no option df"),
     (lambda: lc.fit(U, "frank", margins="t"), "use method='ifm'"),
     (lambda: lc.fit(U, "frank", method="ifm", margins=["t"]), "1 names for 3 columns"),
     (lambda: lc.fit(U[:3], "gaussian-full"), "more rows than columns"),

@@ -25,6 +25,8 @@ OTHER_PARAMETERS = {
     "07": {"n_portfolios": 3, "n_scenarios": 200, "window": 300, "rho": 1.0, "seed": 1},
     "08": {"alpha": 0.1, "n_sim": 50, "n_runs": 8, "seed": 1},
     "09": {"bandwidth": 40, "n_boot": 10, "long_warmup": 1700, "n_scenarios": 200, "seed": 1},
+    "10": {"generator": "clayton", "n_rows": 200, "n_runs": 5, "seed": 1},
+    "11": {"n_sim": 20, "n_runs": 3, "window": 200, "every": 400, "seed": 1},
 }
 
 

@@ -16,6 +16,15 @@ class Kernel(NamedTuple):
     weights: Array
     centre: int
 
+    def effective_rows(self, rows: range, n_rows: int) -> Array:
+        """(sum of weights)**2 / sum of squares at each row: the window of the same variance."""
+        sums = np.cumsum([np.append(0, self.weights**power) for power in (1, 2)], axis=1)
+        first = self.centre - np.arange(rows.start, rows.stop)  # the weight that falls on row 0
+        total, squares = (
+            sums[:, np.minimum(first + n_rows, len(self.weights))] - sums[:, first.clip(0)]
+        )
+        return total**2 / squares
+
 
 def weighted_sums(table: Array, rows: range, kernel: Kernel) -> Array:
     """A row of zeros, then the weighted sum of `table` around each of `rows`.

@@ -1,6 +1,7 @@
 """What every copula offers, with the input checks they all share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +83,10 @@ class Copula(ABC):
     @abstractmethod
     def tail_dependence(self) -> TailDependence:
         """In the lower and the upper tail: numbers if all pairs share them, otherwise matrices."""
+
+    def _with_names(self, names: Sequence) -> "Copula":
+        """The same copula, knowing its columns' names if it has a use for them."""
+        return self
 
     def _reflected_logpdf(self, u: Array) -> Array:
         """The log-density at 1 - u."""

@@ -1,8 +1,9 @@
 """The family interface: all that an estimator may ask of a set of copulas."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .._core import checks
 from .._core.smoothing import Kernel
 from .._core.types import Array
 from .base import Copula
-from .likelihood import IntervalLikelihood, maximise_once, maximise_weighted
+from .likelihood import IntervalLikelihood, TabulatedLikelihood, maximise_once, maximise_weighted
 from .search_range import SearchRange
 
 
@@ -26,6 +27,8 @@ class Estimate:
     lower: Array
     upper: Array
     build: Callable[[Array], Copula]
+    # (values, u) -> for each row and parameter, what that parameter maximises, unless the density
+    objectives: Callable[[Array, Array], Array] | None = None
 
     @property
     def at_boundary(self) -> np.ndarray:
@@ -47,20 +50,78 @@ class Family(ABC):
             f"Kendall's tau does not determine a copula of {self!r}. Use method='cml'."
         )
 
-    def over_time(self) -> "OneParameterFamily":
+    def configured(self, **options: Any) -> "Family":
+        """The same family with the options of `lcpcop.family`."""
+        raise ValueError(f"{self!r} has no option {next(iter(options))}.")
+
+    @abstractmethod
+    def over_time(self) -> "PathFamily":
         """The family that time-varying estimators use under this one's name."""
-        raise ValueError(f"{self!r} has several parameters. Choose a family that has one.")
 
     def __repr__(self) -> str:
         return repr(self.name)
 
 
-class OneParameterFamily(Family):
-    """A family with one parameter. Its four abstract methods make it work with every estimator."""
+class PathFamily(Family):
+    """What a time-varying estimator asks. A parameter is one number, or a vector of `size(dim)`."""
 
     @abstractmethod
-    def copula(self, theta: float, dim: int) -> Copula:
+    def copula(self, theta: Any, dim: int) -> Copula:
         """The member with parameter `theta`."""
+
+    @abstractmethod
+    def bounds(self, dim: int) -> tuple[float, float]:
+        """The lowest and the highest value of an estimate."""
+
+    @abstractmethod
+    def likelihood(self, u: Array) -> IntervalLikelihood:
+        """The engine for intervals of `u`."""
+
+    @abstractmethod
+    def local_estimates(self, u: Array, rows: range, kernels: list[Kernel]) -> Array:
+        """[kernel, row]: the weighted estimate around each of `rows`."""
+
+    @abstractmethod
+    def theta_from_tau(self, tau: float) -> float:
+        """The parameter at which Kendall's tau is `tau`."""
+
+    @property
+    def reference_theta(self) -> float:
+        """Default theta* of a calibration: the tau of the Clayton copula at 1."""
+        return self.theta_from_tau(1 / 3)
+
+    def size(self, dim: int) -> int:
+        return 1
+
+    def labels(self, columns: Sequence) -> list[str] | None:
+        """The names of a vector's entries; None for one number."""
+        return None
+
+    def strength(self, thetas: Array) -> Array:
+        """Parameters as vectors whose distances compare, blind to the order of the columns."""
+        return np.asarray(thetas)[..., None]
+
+    def read_theta(self, theta: Any, dim: int, name: str) -> Any:
+        """Check a parameter that a user gave as the argument `name`."""
+        lower, upper = self.bounds(checks.whole_number(dim, "dim", minimum=2))
+        value = checks.number_between(theta, name, -np.inf)
+        if not lower <= value <= upper:
+            raise ValueError(
+                f"{name} must lie between {lower:g} and {upper:g} for {self!r} with dim={dim}; "
+                f"got {value:g}."
+            )
+        return value
+
+    def over_time(self) -> "PathFamily":
+        return self
+
+
+class OneParameterFamily(PathFamily):
+    """A family with one parameter.
+
+    Give it a `name`, `copula`, `theta_from_tau` and the two abstract methods below, and it works
+    with every estimator.
+    """
 
     @abstractmethod
     def search_range(self, dim: int) -> SearchRange:
@@ -70,39 +131,17 @@ class OneParameterFamily(Family):
     def log_density(self, u: Array, thetas: Array) -> Array:
         """Log-density of each row of `u` (checked already) at each parameter: (n, len(thetas))."""
 
-    @abstractmethod
-    def theta_from_tau(self, tau: float) -> float:
-        """The parameter at which Kendall's tau is `tau`."""
-
     def reflected_log_density(self, u: Array, thetas: Array) -> Array:
         """The log-density at 1 - u. Override it to keep the digits that the subtraction loses."""
         return self.log_density(np.minimum(1 - u, 1 - 1e-16), thetas)
 
-    @property
-    def reference_theta(self) -> float:
-        """Default theta* of a calibration: the tau of the Clayton copula at 1."""
-        return self.theta_from_tau(1 / 3)
+    def bounds(self, dim: int) -> tuple[float, float]:
+        return self.search_range(dim).lower, self.search_range(dim).upper
 
-    def null_copula(self, theta_star: float, dim: int) -> Copula:
-        """The constant copula that a calibration simulates."""
-        bounds = self.search_range(checks.whole_number(dim, "dim", minimum=2))
-        theta = checks.number_between(theta_star, "theta_star", -np.inf)
-        if not bounds.lower <= theta <= bounds.upper:
-            raise ValueError(
-                f"theta_star must lie between {bounds.lower:g} and {bounds.upper:g} for "
-                f"{self!r} with dim={dim}; got {theta:g}."
-            )
-        return self.copula(theta, dim)
-
-    def over_time(self) -> "OneParameterFamily":
-        return self
-
-    def likelihood(self, u: Array) -> IntervalLikelihood:
-        """The engine for intervals of `u`."""
-        return IntervalLikelihood(self.log_density, self.search_range(u.shape[1]), u)
+    def likelihood(self, u: Array) -> TabulatedLikelihood:
+        return TabulatedLikelihood(self.log_density, self.search_range(u.shape[1]), u)
 
     def local_estimates(self, u: Array, rows: range, kernels: list[Kernel]) -> Array:
-        """[kernel, row]: weighted maximum likelihood around each of `rows`."""
         return maximise_weighted(self.log_density, self.search_range(u.shape[1]), u, rows, kernels)
 
     def estimate(self, u: Array) -> Estimate:

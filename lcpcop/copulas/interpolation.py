@@ -103,6 +103,13 @@ def _only_peak(curve: Array) -> int:
     return rises if 2 * node_total == rises * (rises - 1) else -1
 
 
+@kernel
+def peak_position(curve: Array, coefficients: Array) -> float:
+    """The position of the highest peak of one curve; `coefficients` is scratch space."""
+    node = _only_peak(curve)
+    return highest_peak(curve)[0] if node < 0 else _climb(curve, node, coefficients)[0]
+
+
 @inlined
 def _climb_together(stencils: Array, powers: Array, peaks: Array) -> None:
     """Newton's method on a batch of centred stencils, one per column, without safeguards.

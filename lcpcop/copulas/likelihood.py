@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,16 +25,36 @@ _FEW_ROWS = 40
 
 @kernel
 def _accumulate(table: Array, sums: Array) -> None:
+    """Continue the cumulative sums that begin with `sums[0]`."""
     for row in range(table.shape[0]):
         for node in range(table.shape[1]):
             sums[row + 1, node] = sums[row, node] + table[row, node]
 
 
-class IntervalLikelihood:
-    """Log-likelihoods of any runs of rows `u[start:stop]`, at a cost independent of their length.
+def cumulative_sums(table: Array) -> Array:
+    """A row of zeros, then the running totals down each column."""
+    sums = np.zeros((len(table) + 1, table.shape[1]))
+    _accumulate(table, sums)
+    return sums
+
+
+class IntervalLikelihood(Protocol):
+    """Fits to any runs of rows `u[start:stop]`. Arguments broadcast, so one call serves many."""
+
+    def estimate(self, start: ArrayLike, stop: ArrayLike) -> Array:
+        """The estimates."""
+
+    def maximum(self, start: ArrayLike, stop: ArrayLike) -> Array:
+        """The log-likelihoods at the estimates."""
+
+    def evaluate(self, start: ArrayLike, stop: ArrayLike, theta: ArrayLike) -> Array:
+        """The log-likelihoods at given parameters."""
+
+
+class TabulatedLikelihood:
+    """The interval likelihood of one parameter, at a cost independent of the interval's length.
 
     Each row's log-density is tabulated once over the family's search range and summed over time.
-    Arguments broadcast against each other, so one call serves many intervals.
     """
 
     def __init__(self, log_density: LogDensity, search_range: SearchRange, u: Array) -> None:
@@ -45,19 +66,16 @@ class IntervalLikelihood:
             _accumulate(table, self._sums[start:])
         _require_usable(self._sums[-1])
 
-    def maximise(self, start: ArrayLike, stop: ArrayLike) -> tuple[Array, Array]:
-        """Maximum-likelihood estimates and their log-likelihoods."""
+    def estimate(self, start: ArrayLike, stop: ArrayLike) -> Array:
         shape = np.broadcast_shapes(np.shape(start), np.shape(stop))
-        nodes, loglik = interpolation.maximise(self._sums, *self._rows(start, stop, shape))
-        return self._range.theta_at(nodes).reshape(shape), loglik.reshape(shape)
+        nodes, _ = interpolation.maximise(self._sums, *self._rows(start, stop, shape))
+        return self._range.theta_at(nodes).reshape(shape)
 
     def maximum(self, start: ArrayLike, stop: ArrayLike) -> Array:
-        """The largest log-likelihoods alone."""
         shape = np.broadcast_shapes(np.shape(start), np.shape(stop))
         return interpolation.maximise(self._sums, *self._rows(start, stop, shape))[1].reshape(shape)
 
     def evaluate(self, start: ArrayLike, stop: ArrayLike, theta: ArrayLike) -> Array:
-        """Log-likelihoods at given parameters inside the search range."""
         shape = np.broadcast_shapes(np.shape(start), np.shape(stop), np.shape(theta))
         nodes = self._range.node_at(np.broadcast_to(theta, shape).ravel())
         rows = self._rows(start, stop, shape)
@@ -66,13 +84,17 @@ class IntervalLikelihood:
     def _rows(
         self, start: ArrayLike, stop: ArrayLike, shape: tuple[int, ...]
     ) -> tuple[IntArray, IntArray]:
-        starts, stops = (
-            np.broadcast_to(row, shape).astype(np.int64).ravel() for row in (start, stop)
-        )
-        # The kernels do not check their indices.
-        if ((starts < 0) | (stops <= starts) | (stops >= len(self._sums))).any():
-            raise IndexError("An interval is empty or reaches outside the sample.")
-        return starts, stops
+        return interval_rows(start, stop, shape, len(self._sums) - 1)
+
+
+def interval_rows(
+    start: ArrayLike, stop: ArrayLike, shape: tuple[int, ...], n_rows: int
+) -> tuple[IntArray, IntArray]:
+    """Flat starts and stops, checked here because the kernels do not check their indices."""
+    starts, stops = (np.broadcast_to(row, shape).astype(np.int64).ravel() for row in (start, stop))
+    if ((starts < 0) | (stops <= starts) | (stops > n_rows)).any():
+        raise IndexError("An interval is empty or reaches outside the sample.")
+    return starts, stops
 
 
 def maximise_weighted(
@@ -94,7 +116,7 @@ def maximise_weighted(
 def maximise_once(log_density: LogDensity, search_range: SearchRange, u: Array) -> float:
     """The estimate from all of `u`, tabulating only a coarse scan and the nodes near its best."""
     if len(u) <= _FEW_ROWS:
-        return float(IntervalLikelihood(log_density, search_range, u).maximise(0, len(u))[0])
+        return float(TabulatedLikelihood(log_density, search_range, u).estimate(0, len(u)))
     nodes, step = search_range.nodes, interpolation.STENCIL
     half, width = step // 2, min(step + 6, len(nodes))
 

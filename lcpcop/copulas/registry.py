@@ -1,5 +1,7 @@
 """Families by name."""
 
+from typing import Any
+
 import numpy as np
 
 from .._core import checks
@@ -11,6 +13,7 @@ from .archimedean.gumbel import Gumbel
 from .archimedean.joe import Joe
 from .elliptical.families import CommonCorrelation, FreeDegreesOfFreedom, FullCorrelation
 from .family import Family
+from .hierarchical.family import HACFamily
 from .survival import SurvivalFamily
 
 _ARCHIMEDEAN = [
@@ -26,9 +29,10 @@ _ELLIPTICAL = [
     FullCorrelation(np.inf),
     FreeDegreesOfFreedom("t-full", FullCorrelation),
 ]
+_NESTED = [HACFamily(flat) for flat in _ARCHIMEDEAN[:2]]
 FAMILIES: dict[str, Family] = {
     family.name: family
-    for family in (*_ARCHIMEDEAN, *map(SurvivalFamily, _ARCHIMEDEAN), *_ELLIPTICAL)
+    for family in (*_ARCHIMEDEAN, *map(SurvivalFamily, _ARCHIMEDEAN), *_ELLIPTICAL, *_NESTED)
 }
 _SPELLINGS = {"student-t": "t", "studentt": "t", "student": "t", "normal": "gaussian"} | {
     f"survival-{family.name}": family.name
@@ -36,16 +40,34 @@ _SPELLINGS = {"student-t": "t", "studentt": "t", "student": "t", "normal": "gaus
 }
 
 
-def family(name: str | Family, *, df: float | None = None) -> Family:
-    """The family called `name`; `df` fixes the degrees of freedom of "t" or "t-full".
+def family(
+    name: str | Family,
+    *,
+    df: float | None = None,
+    shrinkage: float | None = None,
+    method: str | None = None,
+    tree: Any = None,
+    merge: float | None = None,
+) -> Family:
+    """The family called `name`, with its options, to pass wherever a name goes.
 
-    Without `df`, `fit` estimates them and the time-varying estimators hold them at 8.
+    Parameters
+    ----------
+    df : for "t" and "t-full"
+        Hold the degrees of freedom. Without it `fit` estimates them, and over time they are 8.
+    shrinkage : for "gaussian-full" and "t-full" over time
+        From 0 to 1: how far correlations are pulled to their mean. By default the data decides.
+    method : for "hac-gumbel" and "hac-clayton" in `fit`
+        "pairwise", the default; "recursive", as in Härdle, Okhrin and Okhrin (2009); or "full"
+        likelihood, which is the default if `tree` is given.
+    tree : likewise
+        Hold the tree: a HAC, or nested column numbers such as ((0, 2), 1).
+    merge : likewise
+        Join nodes whose Kendall's taus are this close, and estimate again.
     """
     if isinstance(name, str):
         name = _SPELLINGS.get(name.lower(), name.lower())
     found = name if isinstance(name, Family) else FAMILIES[checks.one_of(name, "family", FAMILIES)]
-    if df is None:
-        return found
-    if not isinstance(found, FreeDegreesOfFreedom):
-        raise ValueError(f"df belongs to the families 't' and 't-full', not to {found!r}.")
-    return found.with_df(checks.number_between(df, "df", 0))
+    options = {"df": df, "shrinkage": shrinkage, "method": method, "tree": tree, "merge": merge}
+    given = {option: value for option, value in options.items() if value is not None}
+    return found.configured(**given) if given else found

@@ -1,6 +1,7 @@
 """Critical values under condition (4.2) of Giacomini, Härdle and Spokoiny (2007)."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ class CriticalValues:
 
     values: Array
     null: NullModel
-    rho: float
+    rule: str
     source: str
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
@@ -37,11 +38,11 @@ class CriticalValues:
         return (
             f"Critical values: {', '.join(f'{z:.2f}' for z in self.values)}\n{self.source}\n"
             f"For {null.family.name}, dim={null.dim}, {null.grid}, "
-            f"rho={self.rho:g}, theta_star={null.theta_star:g}"
+            f"{self.rule}, theta_star={', '.join(f'{t:g}' for t in np.ravel(null.theta_star))}"
         )
 
     def check(
-        self, *, theta: float | None = None, n_sim: int = 5000, rng: Rng = 1, n_jobs: int = -1
+        self, *, theta: Any = None, n_sim: int = 5000, rng: Rng = 1, n_jobs: int = -1
     ) -> pd.DataFrame:
         """Measure condition (4.2) on new samples with the constant parameter `theta`.
 
@@ -49,7 +50,9 @@ class CriticalValues:
         exceed rho), its `std_error`, and `false_alarms` (the share of samples stopped by then).
         `theta` defaults to theta*. Use another `rng` than the calibration's, which is 0 by default.
         """
-        null = self.null if theta is None else replace(self.null, theta_star=theta)
+        null = self.null
+        if theta is not None:
+            null = replace(null, theta_star=null.family.read_theta(theta, null.dim, "theta"))
         runs = null.simulate(n_sim, rng, cache=True, n_jobs=n_jobs)
         rejected = runs.statistics > self.values
         stopped = np.logical_or.accumulate(rejected, axis=1)
@@ -76,7 +79,8 @@ def critical_values(
     c: float = 1.25,
     K: int = 10,
     rho: float = 0.5,
-    theta_star: float | None = None,
+    alpha: float | None = None,
+    theta_star: Any = None,
     n_sim: int = 5000,
     rng: Rng = 0,
     cache: bool = True,
@@ -92,8 +96,12 @@ def critical_values(
         The intervals: m_k = floor(m0 * c**k), tested in K steps.
     rho : float
         Smaller is more cautious: larger critical values and longer intervals.
-    theta_star : float, optional
+    alpha : float, optional
+        In place of that condition, take each statistic's 1 - alpha quantile, as Härdle, Okhrin and
+        Okhrin (2009) do. The chance of some false alarm is then several times alpha.
+    theta_star : float or copula, optional
         The constant parameter theta* to simulate; by default the one with Kendall's tau of 1/3.
+        A family with several parameters also takes one of its copulas.
     n_sim, rng
         The number of simulated samples, and their seed.
     cache : bool
@@ -104,9 +112,17 @@ def critical_values(
     family = registry.family(family).over_time()
     rho = checks.number_between(rho, "rho", 0)
     theta_star = family.reference_theta if theta_star is None else theta_star
-    null = NullModel(family, dim, theta_star, IntervalGrid(m0, c, K))
-    values = smallest_critical_values(null.simulate(n_sim, rng, cache=cache, n_jobs=n_jobs), rho)
-    return CriticalValues(values, null, rho, f"Calibrated to condition (4.2) on {n_sim} samples")
+    if alpha is not None:
+        checks.number_between(alpha, "alpha", 0, 1)
+    null = NullModel(
+        family, dim, family.read_theta(theta_star, dim, "theta_star"), IntervalGrid(m0, c, K)
+    )
+    runs = null.simulate(n_sim, rng, cache=cache, n_jobs=n_jobs)
+    if alpha is not None:
+        values = np.quantile(runs.statistics, 1 - alpha, axis=0)
+        return CriticalValues(values, null, f"alpha={alpha:g}", f"Quantiles of {n_sim} samples")
+    source = f"Calibrated to condition (4.2) on {n_sim} samples"
+    return CriticalValues(smallest_critical_values(runs, rho), null, f"rho={rho:g}", source)
 
 
 def smallest_critical_values(runs: NullRuns, rho: float) -> Array:

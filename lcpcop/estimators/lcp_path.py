@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._core.types import Array
-from .calibration import CriticalValues
-from .path import CopulaPath, likelihood_before
-from .procedure import Steps, split_statistics
+from .blocks import likelihood_before
+from .path import CopulaPath
+from .procedure import Steps, Thresholds, split_statistics
+from .thresholds import Given
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,12 +32,12 @@ class DayTest:
     """One day's tests. `splits` has a row for each split of each step that was run."""
 
     day: Hashable
-    theta: float
+    theta: float | Array
     length: int
     splits: pd.DataFrame
 
     def __repr__(self) -> str:
-        return f"<LCP tests on {self.day}: theta={self.theta:.3f} from {self.length} rows>"
+        return f"<LCP tests on {self.day}: theta={np.round(self.theta, 3)} from {self.length} rows>"
 
     def summary(self) -> pd.DataFrame:
         """Each step's most suspicious split, and the decision."""
@@ -63,8 +64,9 @@ class LCPPath(CopulaPath):
     """
 
     statistics: pd.DataFrame
-    critical_values: CriticalValues | Array
+    critical_values: Given
     _grid: Steps
+    _thresholds: Thresholds
     _u: Array
 
     def to_frame(self) -> pd.DataFrame:
@@ -78,25 +80,27 @@ class LCPPath(CopulaPath):
             self.family, self._u, range(row + 1, row + 2), max(self._grid.lengths[-1], length)
         )
         splits: list[tuple] = []
-        for position, k in enumerate(self.statistics.iloc[row].dropna().index):
+        for k in self.statistics.iloc[row].dropna().index:
             recent, tested = self._grid.splits(k), self._grid.tested_length(k)
-            columns = np.broadcast_arrays(
-                likelihood.maximise(stops - recent, stops)[0],
-                likelihood.maximise(stops - tested, stops - recent)[0],
+            splits += zip(
+                [k] * len(recent),
+                recent,
+                self.theta.index[row + 1 - recent],
+                likelihood.estimate(stops - recent, stops),
+                likelihood.estimate(stops - tested, stops - recent),
                 split_statistics(likelihood, stops, tested, recent)[0],
-                self.critical_values[position],
+                np.broadcast_to(self._thresholds(likelihood, stops, k), len(recent)),
+                strict=True,
             )
-            first_days = self.theta.index[row + 1 - recent]
-            splits += zip([k] * len(recent), recent, first_days, *columns, strict=True)
         return DayTest(
             self.theta.index[row],
-            float(self.theta.iloc[row]),
+            self.theta.to_numpy()[row],
             length,
             pd.DataFrame(splits, columns=_SPLIT_COLUMNS),
         )
 
     def _row_of(self, day: Hashable | None) -> int:
-        index, first = self.theta.index, self._grid.lengths[0] - 1
+        index, first = self.theta.index, int(self.length.isna().sum())
         if day is None:
             return len(index) - 1
         rows = np.atleast_1d(np.arange(len(index))[index.get_loc(day) if day in index else []])

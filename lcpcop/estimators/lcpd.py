@@ -8,11 +8,11 @@ import pandas as pd
 
 from .._core import checks
 from .._core.types import Array, IntArray, Rng, Table
-from .._core.workers import map_blocks
 from ..copulas.family import Family
+from ..copulas.likelihood import IntervalLikelihood
+from .base import Estimator
 from .lcp_path import LCPPath
 from .lcpd_procedure import Candidates, find_changes, null_statistics, spending_critical_values
-from .path import Estimator, likelihood_before
 from .simulations import simulate
 
 # The work grows with the square of the longest interval; this one takes minutes.
@@ -31,7 +31,7 @@ class LCPDPath(LCPPath):
 
     def to_frame(self) -> pd.DataFrame:
         frame = super().to_frame()
-        frame.insert(2, "change_point", self.change_point)
+        frame.insert(frame.columns.get_loc("at_boundary"), "change_point", self.change_point)
         return frame
 
 
@@ -126,38 +126,27 @@ class LCPD(Estimator):
         return table.assign(false_alarms=stopped.mean(axis=0), std_error=error)
 
     def fit(self, u: Table) -> LCPDPath:
-        index, values = self._sample(u, "m0")
-        grid = self._grid_for(len(values))
-        critical = self._critical_values(values.shape[1], grid)
+        sample = self._sample(u, "m0")
+        grid, index = self._grid_for(len(sample.values)), sample.index
+        critical = self._critical_values(len(sample.columns), grid)
 
-        def estimate(block: range) -> Array:
-            likelihood, stops = likelihood_before(self.family, values, block, grid.longest)
+        def estimate(likelihood: IntervalLikelihood, stops: IntArray) -> tuple[np.ndarray, ...]:
             since, statistics = find_changes(likelihood, stops, grid, critical)
             lengths = np.where(since > 0, since, np.minimum(stops, grid.longest))
-            theta, _ = likelihood.maximise(stops - lengths, stops)
-            return np.column_stack([theta, lengths, since, statistics])
+            return likelihood.estimate(stops - lengths, stops), lengths, since, statistics
 
-        blocks = map_blocks(
-            estimate,
-            range(grid.m0, len(values) + 1),
-            block_size=_DAYS_PER_BLOCK,
-            label="LCPD",
-            unit="day",
-            n_jobs=self.n_jobs,
+        theta, lengths, since, statistics = self._each_day(
+            sample.values, grid.longest, estimate, block_size=_DAYS_PER_BLOCK
         )
-        days = np.vstack([np.full((grid.m0 - 1, blocks[0].shape[1]), np.nan), *blocks])
-        since: IntArray = np.nan_to_num(days[:, 2]).astype(np.int64)
+        since = np.append(np.zeros(grid.m0 - 1, dtype=int), since)
         first_rows = np.arange(len(index)) - np.maximum(since - 1, 0)
         return LCPDPath(
-            "LCPD",
-            self.family,
-            values.shape[1],
-            self._by_day(days[:, 0], index, "theta"),
-            self._by_day(days[:, 1], index, "length"),
-            pd.DataFrame(days[:, 3:], index).rename_axis(columns="k"),
+            *sample.path_fields("LCPD", self.family, theta, lengths),
+            pd.DataFrame(sample.by_day(statistics), index).rename_axis(columns="k"),
             critical.copy(),
             grid,
-            values.copy(),
+            lambda likelihood, stops, k: critical[k],
+            sample.values.copy(),
             pd.Series(index[first_rows], index, name="change_point").where(since > 0),
         )
 
@@ -172,18 +161,20 @@ class LCPD(Estimator):
         return replace(self._grid, longest=longest)
 
     def _critical_values(self, dim: int, grid: Candidates) -> Array:
-        key = dim, len(grid.lengths), self.alpha, self.theta_star, self.n_sim
+        key = dim, len(grid.lengths), self.alpha, repr(self.theta_star), self.n_sim
         if key not in self._known:
             statistics = self._simulate(dim, grid, self.theta_star, self.n_sim, self.rng)
             self._known[key] = spending_critical_values(statistics, grid.spent(self.alpha))
         return self._known[key]
 
     def _simulate(self, dim: int, grid: Candidates, theta: float, n_sim: int, rng: Rng) -> Array:
-        copula, lengths = self.family.null_copula(theta, dim), grid.lengths.tolist()
+        vector = self.family.read_theta(theta, dim, "theta_star")
+        copula, lengths = self.family.copula(vector, dim), grid.lengths.tolist()
+        settings = [self.family.name, int(dim), np.asarray(vector).tolist(), lengths]
         runs = simulate(
             partial(null_statistics, self.family, copula, grid),
-            ["lcpd", self.family.name, int(dim), float(theta), lengths, grid.rho1, grid.rho2],
-            rows_per_run=lengths[-1],
+            ["lcpd", *settings, grid.rho1, grid.rho2],
+            rows_per_run=lengths[-1] * self.family.size(dim),
             n_sim=n_sim,
             rng=rng,
             cache=True,

@@ -8,7 +8,7 @@ import numpy as np
 from .._core.streams import Streams
 from .._core.types import Array, IntArray
 from ..copulas.base import Copula
-from ..copulas.family import OneParameterFamily
+from ..copulas.family import PathFamily
 from ..copulas.likelihood import IntervalLikelihood
 from .procedure import split_statistics, step_statistics
 from .simulations import Runs
@@ -74,7 +74,7 @@ def find_changes(
 
 
 def null_statistics(
-    family: OneParameterFamily, copula: Copula, grid: Candidates, streams: Streams, runs: range
+    family: PathFamily, copula: Copula, grid: Candidates, streams: Streams, runs: range
 ) -> Runs:
     """T_0, T_1, ... on samples from a constant copula."""
     longest, samples = int(grid.lengths[-1]), []

@@ -12,7 +12,9 @@ from .._core.streams import Streams
 from .._core.types import Array, Rng, Table
 from .._core.workers import map_blocks
 from ..copulas.family import Family
-from .path import DAYS_PER_BLOCK, CopulaPath, Estimator, log_scores
+from .base import Estimator
+from .blocks import days_per_block, log_scores
+from .path import CopulaPath
 
 # A kernel ends where its weight falls below exp(-18.4), which is 1e-8.
 _LOG_CUTOFF = 18.4
@@ -78,19 +80,15 @@ class LocalLikelihood(Estimator):
         return self.two_sided
 
     def fit(self, u: Table) -> "LocalPath":
-        index, values = self._sample(u, "min_rows")
-        theta, bandwidths = self._estimate(values, self.n_jobs)
-        rows, lengths = np.arange(len(values) - len(theta), len(values)), np.empty(len(theta))
+        sample = self._sample(u, "min_rows")
+        theta, bandwidths = self._estimate(sample.values, self.n_jobs)
+        n, lengths = len(sample.values), np.empty(len(theta))
         for bandwidth in set(bandwidths.tolist()):
-            days = bandwidths == bandwidth
-            lengths[days] = self._effective_rows(bandwidth, rows[days], len(values))
+            effective = self._kernel(bandwidth).effective_rows(range(n - len(theta), n), n)
+            np.copyto(lengths, effective, where=bandwidths == bandwidth)
         return LocalPath(
-            "Local likelihood",
-            self.family,
-            values.shape[1],
-            self._by_day(theta, index, "theta"),
-            self._by_day(lengths, index, "length"),
-            self._by_day(bandwidths, index, "bandwidth"),
+            *sample.path_fields("Local likelihood", self.family, theta, lengths),
+            sample.series(bandwidths, "bandwidth"),
             self,
         )
 
@@ -109,23 +107,19 @@ class LocalLikelihood(Estimator):
             best = np.append(0, scores.cumsum(axis=1).argmax(axis=0))
         return paths[best, days], np.take(BANDWIDTHS, best)
 
-    def _weights(self, bandwidth: float) -> Array:
-        """The weights at distance 0, 1, 2, ..."""
+    def _kernel(self, bandwidth: float, own_weight: float = 1.0) -> Kernel:
         power = 2 if self.kernel == "gaussian" else 1
-        reach = bandwidth * (power * _LOG_CUTOFF) ** (1 / power)
-        return np.exp(-((np.arange(int(reach) + 1) / bandwidth) ** power) / power)
+        reach = int(bandwidth * (power * _LOG_CUTOFF) ** (1 / power))
+        side = np.exp(-((np.arange(1, reach + 1) / bandwidth) ** power) / power)
+        return Kernel(
+            np.concatenate([side[::-1], [own_weight], side if self.two_sided else []]), reach
+        )
 
     def _smooth(
         self, u: Array, bandwidths: list[float], n_jobs: int, own_weight: float = 1.0
     ) -> Array:
         """[bandwidth, day]."""
-        kernels = [
-            Kernel(
-                np.concatenate([side[::-1], [own_weight], side if self.two_sided else []]),
-                len(side),
-            )
-            for side in (self._weights(bandwidth)[1:] for bandwidth in bandwidths)
-        ]
+        kernels = [self._kernel(bandwidth, own_weight) for bandwidth in bandwidths]
         reach = max(kernel.centre for kernel in kernels)
 
         def estimate(block: range) -> Array:
@@ -137,21 +131,12 @@ class LocalLikelihood(Estimator):
         blocks = map_blocks(
             estimate,
             range(0 if self.two_sided else self.min_rows - 1, len(u)),
-            block_size=DAYS_PER_BLOCK,
+            block_size=max(days_per_block(self.family, u.shape[1]), reach // 4),
             label="Local likelihood",
             unit="day",
             n_jobs=n_jobs,
         )
         return np.concatenate(blocks, axis=1)
-
-    def _effective_rows(self, bandwidth: float, rows: np.ndarray, n_rows: int) -> Array:
-        """(sum of weights)**2 / sum of squares: the window that has the same variance."""
-        weights = self._weights(bandwidth)
-        sums = np.cumsum([weights, weights**2], axis=1)
-        before = np.minimum(rows, len(weights) - 1)
-        after = np.minimum((n_rows - 1 - rows) * self.two_sided, len(weights) - 1)
-        total, squares = sums[:, before] + sums[:, after] - 1
-        return total**2 / squares
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -162,7 +147,7 @@ class LocalPath(CopulaPath):
     _estimator: LocalLikelihood
 
     @cached_property
-    def forecast(self) -> pd.Series:
+    def forecast(self) -> pd.Series | pd.DataFrame:
         """The estimate plus one day of its trend, once there are enough estimates for that."""
         if self._estimator.two_sided:
             raise ValueError("A two-sided path has seen later rows. Fit with two_sided=False.")
@@ -170,10 +155,8 @@ class LocalPath(CopulaPath):
         if not days:
             return self.theta
         time = np.arange(days) - (days - 1) / 2
-        padded = np.append(np.full(days - 1, np.nan), self.theta)
-        slope = np.nan_to_num(np.correlate(padded, time / (time @ time)))
-        bounds = self.family.search_range(self.dim)
-        return (self.theta + slope).clip(bounds.lower, bounds.upper).rename("forecast")
+        slope = self.theta.rolling(days).apply(lambda x: x @ time / (time @ time), raw=True)
+        return (self.theta + slope.fillna(0)).clip(*self.family.bounds(self.dim))
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().assign(bandwidth=self.bandwidth)
@@ -187,7 +170,7 @@ class LocalPath(CopulaPath):
         n_boot, streams = checks.whole_number(n_boot, "n_boot", minimum=2), Streams(rng)
         tail = (1 - checks.number_between(level, "level", 0, 1)) / 2
         samples = np.empty((n_boot, len(self.theta), self.dim))
-        for day, theta in enumerate(self.theta.bfill()):
+        for day, theta in enumerate(self.theta.bfill().to_numpy()):
             samples[:, day] = self.family.copula(theta, self.dim).rvs(n_boot, rng=streams[day])
         blocks = map_blocks(
             lambda block: [self._estimator._estimate(samples[i], n_jobs=1)[0] for i in block],
@@ -198,10 +181,6 @@ class LocalPath(CopulaPath):
             n_jobs=self._estimator.n_jobs,
         )
         paths, estimate = np.concatenate(blocks), self.theta.dropna()
-        spread = np.quantile(paths - paths.mean(axis=0), [tail, 1 - tail], axis=0)
-        bands = np.full((len(self.theta), 2), np.nan)
-        bands[-len(estimate) :] = (estimate.to_numpy() + spread).T
-        bounds = self.family.search_range(self.dim)
-        return pd.DataFrame(bands, self.theta.index, ["lower", "upper"]).clip(
-            bounds.lower, bounds.upper
-        )
+        lower, upper = np.quantile(paths - paths.mean(axis=0), [tail, 1 - tail], axis=0)
+        bands = pd.concat({"lower": estimate + lower, "upper": estimate + upper}, axis=1)
+        return bands.clip(*self.family.bounds(self.dim)).reindex(self.theta.index)

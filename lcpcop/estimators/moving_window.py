@@ -5,7 +5,8 @@ import numpy as np
 from .._core import checks
 from .._core.types import Table
 from ..copulas.family import Family
-from .path import CopulaPath, Estimator
+from .base import Estimator
+from .path import CopulaPath
 
 
 class MovingWindow(Estimator):
@@ -32,20 +33,12 @@ class MovingWindow(Estimator):
         return self.window
 
     def fit(self, u: Table) -> CopulaPath:
-        index, values = self._sample(u, "window")
-
-        theta = self._each_day(
-            values,
-            self.window,
-            lambda engine, stops: engine.maximise(stops - self.window, stops)[0],
+        sample, window = self._sample(u, "window"), self.window
+        (theta,) = self._each_day(
+            sample.values, window, lambda engine, stops: (engine.estimate(stops - window, stops),)
         )
-        return CopulaPath(
-            "Moving window",
-            self.family,
-            values.shape[1],
-            self._by_day(theta, index, "theta"),
-            self._by_day(np.full(len(theta), self.window), index, "length"),
-        )
+        lengths = np.full(len(theta), window)
+        return CopulaPath(*sample.path_fields("Moving window", self.family, theta, lengths))
 
 
 class ExpandingWindow(Estimator):
@@ -63,12 +56,7 @@ class ExpandingWindow(Estimator):
         return self._min_rows
 
     def fit(self, u: Table) -> CopulaPath:
-        index, values = self._sample(u, "min_rows")
-        stops = np.arange(self.min_rows, len(values) + 1)
-        return CopulaPath(
-            "Expanding window",
-            self.family,
-            values.shape[1],
-            self._by_day(self.family.likelihood(values).maximise(0, stops)[0], index, "theta"),
-            self._by_day(stops.astype(float), index, "length"),
-        )
+        sample = self._sample(u, "min_rows")
+        stops = np.arange(self.min_rows, len(sample.values) + 1)
+        theta = self.family.likelihood(sample.values).estimate(0, stops)
+        return CopulaPath(*sample.path_fields("Expanding window", self.family, theta, stops))

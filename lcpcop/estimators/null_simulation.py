@@ -1,13 +1,13 @@
 """The LCP tests on simulated samples with a constant parameter."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core.streams import Streams
 from .._core.types import Array, Rng
-from ..copulas.family import OneParameterFamily
+from ..copulas.family import PathFamily
 from .procedure import IntervalGrid, step_statistics
 from .simulations import Runs, simulate
 
@@ -29,21 +29,18 @@ class NullRuns(NamedTuple):
 class NullModel:
     """A constant copula and the intervals on which it is tested."""
 
-    family: OneParameterFamily
+    family: PathFamily
     dim: int
-    theta_star: float
+    theta_star: Any  # as `family.read_theta` returns it
     grid: IntervalGrid
-
-    def __post_init__(self) -> None:
-        self.family.null_copula(self.theta_star, self.dim)
 
     def simulate(self, n_sim: int, rng: Rng, *, cache: bool, n_jobs: int) -> NullRuns:
         """Test `n_sim` samples, or read the same runs from the cache."""
         lengths = self.grid.lengths.tolist()
         runs = simulate(
             self._run,
-            ["lcp", self.family.name, int(self.dim), float(self.theta_star), lengths],
-            rows_per_run=lengths[-1],
+            ["lcp", self.family.name, int(self.dim), np.asarray(self.theta_star).tolist(), lengths],
+            rows_per_run=lengths[-1] * self.family.size(self.dim),
             n_sim=n_sim,
             rng=rng,
             cache=cache,
@@ -62,8 +59,8 @@ class NullModel:
 
         stop = stops[:, None]
         start = stop - lengths[:-1]
-        theta, best = likelihood.maximise(start, stop)
-        start, best = start[:, 1:], best[:, 1:]
+        theta, start = likelihood.estimate(start, stop), start[:, 1:]
+        best = likelihood.maximum(start, stop)
         stopped = likelihood.evaluate(start[:, None], stop[:, None], theta[:, :-1, None])
         return NullRuns(
             np.column_stack(statistics),

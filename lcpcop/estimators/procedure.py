@@ -1,5 +1,6 @@
 """The local change point procedure of Giacomini, Härdle and Spokoiny (2007), section 4."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -78,8 +79,12 @@ def step_statistics(likelihood: IntervalLikelihood, stops: IntArray, grid: Steps
     return split_statistics(likelihood, stops, grid.tested_length(k), grid.splits(k)).max(axis=1)
 
 
+# (engine, stops, k) -> the critical value of step k, for all stops or for each
+Thresholds = Callable[[IntervalLikelihood, IntArray, int], Array | float]
+
+
 def select_intervals(
-    likelihood: IntervalLikelihood, stops: IntArray, grid: IntervalGrid, critical: Array
+    likelihood: IntervalLikelihood, stops: IntArray, grid: IntervalGrid, critical: Thresholds
 ) -> tuple[IntArray, Array]:
     """The accepted length at each stop, and T_1 .. T_K with NaN for the steps not reached."""
     lengths = np.full(len(stops), grid.lengths[0])
@@ -87,7 +92,9 @@ def select_intervals(
     going = np.arange(len(stops))
     for k in range(1, grid.K + 1):
         going = going[stops[going] >= grid.lengths[k + 1]]
+        if not len(going):
+            break
         statistics[going, k - 1] = step_statistics(likelihood, stops[going], grid, k)
-        going = going[statistics[going, k - 1] <= critical[k - 1]]
+        going = going[statistics[going, k - 1] <= critical(likelihood, stops[going], k)]
         lengths[going] = grid.lengths[k]
     return lengths, statistics

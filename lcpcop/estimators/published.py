@@ -36,4 +36,4 @@ def published_critical_values(*, rho: float = 0.5, theta_star: float = 1.0) -> C
         registry.family("clayton").over_time(), 6, theta_star, IntervalGrid(20, 1.25, 10)
     )
     source = "Table 1 of Giacomini, Härdle and Spokoiny (2007); looser than condition (4.2)"
-    return CriticalValues(np.array(_TABLE[theta_star, rho]), null, rho, source)
+    return CriticalValues(np.array(_TABLE[theta_star, rho]), null, f"rho={rho:g}", source)

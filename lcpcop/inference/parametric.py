@@ -43,6 +43,16 @@ class JointModel:
     def _copula_rows(self, values: Array) -> Array:
         return self.two_step.build(values)._logpdf(self._uniforms(self.margin_values(values)))
 
+    def _copula_scores(self, values: Array, steps: Array) -> Array:
+        if (objectives := self._copula.objectives) is None:
+            return jacobian(self._copula_rows, values, steps)
+
+        def own(point: Array) -> Array:
+            u, size = self._uniforms(self.margin_values(point)), self._cuts[0]
+            return objectives(point[:size], u)[:, steps[:size] > 0]
+
+        return jacobian(own, values, steps).diagonal(axis1=1, axis2=2)
+
     def _margin_rows(self, values: Array) -> Array:
         parts = zip(self.margins, self.x.T, self.margin_values(values), strict=True)
         return np.sum([margin.logpdf(x, fit) for margin, x, fit in parts], axis=0)
@@ -89,14 +99,13 @@ class JointModel:
         point = estimate.values
         steps = safe_steps(point, estimate.lower, estimate.upper, self._units(point))
         of_copula = np.arange(len(point)) < self._cuts[0]
-        equations = [(self.rows, steps)]
-        if two_step:
-            equations = [
-                (self._copula_rows, steps * of_copula),
-                (self._margin_rows, steps * ~of_copula),
-            ]
 
         def scores(values: Array) -> Array:
-            return np.hstack([jacobian(rows, values, own) for rows, own in equations if own.any()])
+            if not two_step:
+                return jacobian(self.rows, values, steps)
+            margins = jacobian(self._margin_rows, values, steps * ~of_copula)
+            if not steps[of_copula].any():
+                return margins
+            return np.hstack([self._copula_scores(values, steps * of_copula), margins])
 
         return standard_errors(sandwich_influence(scores, point, steps), steps)

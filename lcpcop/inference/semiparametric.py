@@ -26,10 +26,13 @@ def likelihood_errors(estimate: Estimate, u: Array, ranked: bool) -> Array:
         return np.full(len(point), np.nan)
 
     def scores(values: Array, rows: Array = u) -> Array:
-        return jacobian(lambda v: estimate.build(v)._logpdf(rows), values, steps)
+        if (objectives := estimate.objectives) is None:
+            return jacobian(lambda v: estimate.build(v)._logpdf(rows), values, steps)
+        slopes = jacobian(lambda v: objectives(v, rows)[:, steps > 0], values, steps)
+        return slopes.diagonal(axis1=1, axis2=2)
 
     at_estimate, copula = scores(point), estimate.build(point)
-    exact = len(point) <= _MOST_FOR_SECOND_DERIVATIVES
+    exact = len(point) <= _MOST_FOR_SECOND_DERIVATIVES or estimate.objectives is not None
     correction = np.zeros(at_estimate.shape)
     for j in range(u.shape[1] if ranked else 0):
         shift = np.zeros(u.shape)

@@ -7,15 +7,31 @@ from .._core.checks import row_label
 from ..estimators.lcp_path import DayTest
 from ..estimators.path import CopulaPath
 from .style import BLACK, BLUE, VERMILION, model_colours, plain, styled, time_axis
+from .trees import draw_structure_band
 
 
 @styled
 def plot_path(path: CopulaPath) -> Figure:
-    """The estimate above the length of its interval."""
-    figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.4), height_ratios=(2, 1))
+    """The estimate above the length of its interval, with the tree between them if there is one."""
+    heights = (2, 1.8, 1) if hasattr(path, "structure") else (2, 1)
+    size = (8 if len(heights) == 2 else 9.5, 1.45 * sum(heights))
+    figure, (top, *band, bottom) = plt.subplots(
+        len(heights), sharex=True, figsize=size, height_ratios=heights
+    )
     days, day_label = time_axis(path.theta.index)
     colour = model_colours([path.method])[path.method]
-    top.plot(days, path.theta, color=colour, linewidth=1)
+    if path.theta.ndim == 1:
+        top.plot(days, path.theta, color=colour, linewidth=1)
+    elif path.theta.shape[1] <= 6:
+        lines = top.plot(days, path.theta.to_numpy(), linewidth=0.8)
+        figure.legend(lines, map(plain, path.theta.columns), loc="outside lower center", ncols=3)
+    else:
+        low, median, high = path.theta.quantile([0.1, 0.5, 0.9], axis=1).to_numpy()
+        top.fill_between(days, low, high, color=colour, alpha=0.3, lw=0, label="80% of the pairs")
+        top.plot(days, median, color=colour, linewidth=1, label="Median pair")
+        top.legend()
+    if band:
+        draw_structure_band(band[0], days, path.structure)
     title = f"{path.method} estimate, {plain(path.family.name)} copula of {path.dim} variables"
     top.set(ylabel=r"Estimate $\hat\theta_t$", title=title)
     bottom.fill_between(days, path.length, step="mid", color=colour, alpha=0.5, linewidth=0)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._core import checks
 from .._core.types import Array
-from ..estimators.path import Estimator
+from ..estimators.base import Estimator
 from ..margins.base import Margins
 from ..margins.ewma import EWMA
 from ..margins.innovations import EmpiricalInnovations

@@ -20,6 +20,14 @@ def _positive_log_sums(depths: Array, deepest: Array, thetas: Array) -> Array:
     table = np.zeros((len(thetas), n))
     for g in range(len(thetas)):
         theta, row = thetas[g], table[g]
+        if dim == 2:  # as below, with one power fewer
+            for i in range(n):
+                row[i] = simd.exp(-theta * abs(depths[0, i] - depths[1, i]))
+            for i in range(n):
+                row[i] *= -simd.expm1(-theta * min(depths[0, i], depths[1, i]))
+            for i in range(n):
+                row[i] = theta * deepest[i] + simd.log1p(row[i])
+            continue
         # Taking out the largest power prevents overflow; expm1 keeps small parameters exact.
         for j in range(dim):
             for i in range(n):

@@ -59,6 +59,27 @@ def _finish_log_density(
     return table
 
 
+@kernel
+def _pair_table(depths: Array, log_depths: Array, thetas: Array) -> Array:
+    """The same for two variables, at half the cost; trees ask for little else."""
+    n = depths.shape[1]
+    table, log_x = np.empty((len(thetas), n)), np.empty(n)
+    top, total_depth = np.maximum(log_depths[0], log_depths[1]), depths[0] + depths[1]
+    gap = np.abs(log_depths[0] - log_depths[1])
+    for g in range(len(thetas)):
+        theta, inverse, row = thetas[g], 1 / thetas[g], table[g]
+        for i in range(n):
+            row[i] = simd.exp(-theta * gap[i])
+        for i in range(n):
+            log_x[i] = top[i] + inverse * simd.log(1 + row[i])
+        for i in range(n):
+            row[i] = simd.exp(log_x[i])
+        for i in range(n):
+            powers = (theta - 1) * (2 * top[i] - gap[i]) + (1 - 2 * theta) * log_x[i]
+            row[i] = simd.log(row[i] + (theta - 1)) - row[i] + total_depth[i] + powers
+    return table
+
+
 class Gumbel(Archimedean):
     """C(u) = exp(-((-log u_1)**theta + ... + (-log u_d)**theta)**(1/theta)).
 
@@ -97,6 +118,8 @@ class Gumbel(Archimedean):
     def _log_density(u: Array, complement: Array, thetas: Array) -> Array:
         depths, dim = -log_columns(u, complement), u.shape[1]
         log_depths = simd.log_each(depths)
+        if dim == 2:
+            return _pair_table(depths, log_depths, thetas)
         log_x = _log_norms(log_depths, column_maxima(log_depths), thetas)
         table = log_polynomial(_log_coefficients(thetas, dim), log_x)
         return _finish_log_density(

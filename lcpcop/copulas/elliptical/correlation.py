@@ -103,10 +103,10 @@ def from_pairs(pairs: Array) -> Array:
     return matrix
 
 
-def positive_definite(matrix: Array) -> Array:
+def positive_definite(matrix: Array, smallest: float = SMALLEST_EIGENVALUE) -> Array:
     """Raise any eigenvalue that is too small, and restore the ones on the diagonal."""
     values, vectors = np.linalg.eigh(matrix)
-    if values[0] >= SMALLEST_EIGENVALUE:
+    if values[0] >= smallest:
         return matrix
-    raised = (vectors * np.maximum(values, SMALLEST_EIGENVALUE)) @ vectors.T
+    raised = (vectors * np.maximum(values, smallest)) @ vectors.T
     return raised / np.sqrt(np.outer(np.diag(raised), np.diag(raised)))

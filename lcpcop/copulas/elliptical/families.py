@@ -2,14 +2,19 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import scipy
 
+from ..._core import checks
+from ..._core.smoothing import Kernel, weighted_sums
 from ..._core.types import Array, Table
-from ..family import Estimate, Family, OneParameterFamily
+from ..base import Copula
+from ..family import Estimate, Family, OneParameterFamily, PathFamily
 from ..interpolation import highest_peak
 from ..likelihood import maximise_once
+from ..pairwise import PairwiseFamily
 from ..search_range import SearchRange
 from .base import Elliptical
 from .correlation import (
@@ -21,6 +26,7 @@ from .correlation import (
 )
 from .gaussian import Gaussian
 from .matrix_fit import fit_correlation
+from .matrix_likelihood import MatrixLikelihood, correlations, score_products
 from .student_t import StudentT
 
 # Over time the degrees of freedom are held: a few dozen rows cannot determine them.
@@ -79,12 +85,59 @@ def _search_range(dim: int) -> SearchRange:
     return common_correlation_range(dim, spacing=0.25)
 
 
-class FullCorrelation(Family):
-    """One correlation for each pair, with `df` held fixed; df=inf is the Gaussian family."""
+class FullCorrelation(PairwiseFamily):
+    """One correlation for each pair, with `df` held fixed; df=inf is the Gaussian family.
 
-    def __init__(self, df: float) -> None:
+    Over time the matrix is shrunk by the share `shrinkage`; None chooses it from each interval.
+    """
+
+    def __init__(self, df: float, shrinkage: float | None = None) -> None:
         self.df, self.name = df, _name(df, "-full")
-        self._shape = _member(0.0, df)
+        self._shape, self._shrinkage = _member(0.0, df), -1.0 if shrinkage is None else shrinkage
+        if shrinkage is not None:
+            self.name += f", shrinkage={shrinkage:g}"
+
+    def configured(self, shrinkage: float | None = None, **others: Any) -> Family:
+        if others:
+            super().configured(**others)
+        if shrinkage not in (0, 1):
+            checks.number_between(shrinkage, "shrinkage", 0, 1)
+        return FullCorrelation(self.df, None if shrinkage is None else float(shrinkage))
+
+    def copula(self, theta: Array, dim: int) -> Elliptical:
+        return _member(positive_definite(from_pairs(theta), 1e-8), self.df)
+
+    def pairs_of(self, copula: Copula) -> Array:
+        if not isinstance(copula, Elliptical):
+            raise ValueError(f"{copula!r} is not a copula of {self!r}.")
+        return copula.corr[np.triu_indices(copula.dim, 1)]
+
+    def bounds(self, dim: int) -> tuple[float, float]:
+        return -1.0, 1.0
+
+    def theta_from_tau(self, tau: float) -> float:
+        return float(correlation_from_tau(tau))
+
+    def strength(self, thetas: Array) -> Array:
+        return np.sort(np.arcsin(thetas), axis=-1)
+
+    def likelihood(self, u: Array) -> MatrixLikelihood:
+        return MatrixLikelihood(self._shape, self.df, self._shrinkage, u)
+
+    def local_estimates(self, u: Array, rows: range, kernels: list[Kernel]) -> Array:
+        products, numbers = score_products(u), np.arange(1, len(rows) + 1)
+        paths = [
+            correlations(
+                weighted_sums(products, rows, kernel),
+                0 * numbers,
+                numbers,
+                kernel.effective_rows(rows, len(u)),
+                u.shape[1],
+                self._shrinkage,
+            )
+            for kernel in kernels
+        ]
+        return np.array(paths)
 
     def estimate(self, u: Array) -> Estimate:
         if len(u) <= u.shape[1]:
@@ -112,7 +165,11 @@ class FreeDegreesOfFreedom(Family):
     def __init__(self, name: str, with_df: Callable[[float], Family]) -> None:
         self.name, self.with_df = name, with_df
 
-    def over_time(self) -> OneParameterFamily:
+    def configured(self, df: float | None = None, **others: Any) -> Family:
+        held = self.with_df(DEFAULT_DF if df is None else checks.number_between(df, "df", 0))
+        return held.configured(**others) if others else held
+
+    def over_time(self) -> PathFamily:
         return self.with_df(DEFAULT_DF).over_time()
 
     def estimate(self, u: Array) -> Estimate:

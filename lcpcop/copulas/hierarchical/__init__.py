@@ -1,0 +1,1 @@
+"""Hierarchical Archimedean copulas (Härdle, Okhrin and Okhrin 2009)."""

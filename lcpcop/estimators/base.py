@@ -1,0 +1,99 @@
+"""What every time-varying estimator is, and the steps they share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.types import Array, IntArray, Table
+from .._core.workers import map_blocks
+from ..copulas import registry
+from ..copulas.family import Family, PathFamily
+from ..copulas.likelihood import IntervalLikelihood
+from .blocks import DAYS_PER_BLOCK, days_per_block, likelihood_before
+from .path import CopulaPath
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Checked pseudo-observations, and their labels."""
+
+    values: Array
+    index: pd.Index
+    columns: list
+
+    def by_day(self, values: Array) -> Array:
+        """Pad values that run to the last day with NaN for the days before them."""
+        missing = np.full((len(self.index) - len(values), *values.shape[1:]), np.nan)
+        return np.concatenate([missing, values])
+
+    def series(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(self.by_day(values), self.index, name=name, copy=False)
+
+    def path_fields(
+        self, method: str, family: PathFamily, theta: Array, lengths: Array | IntArray
+    ) -> tuple[str, PathFamily, list, pd.Series | pd.DataFrame, pd.Series]:
+        """The fields that every `CopulaPath` begins with."""
+        if labels := family.labels(self.columns):
+            labelled = pd.DataFrame(self.by_day(theta), self.index, labels, copy=False)
+        else:
+            labelled = self.series(theta.ravel(), "theta")
+        return method, family, self.columns, labelled, self.series(lengths.astype(float), "length")
+
+
+class Estimator(ABC):
+    """A way to estimate a family's parameter day by day."""
+
+    def __init__(self, family: str | Family, n_jobs: int) -> None:
+        self.family = registry.family(family).over_time()
+        self.n_jobs = n_jobs
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether an estimate uses later rows, which bars it from forecasts."""
+        return False
+
+    @property
+    @abstractmethod
+    def min_rows(self) -> int:
+        """The rows needed for the first estimate."""
+
+    @abstractmethod
+    def fit(self, u: Table) -> CopulaPath:
+        """Estimate the path on pseudo-observations `u`, oldest row first."""
+
+    def _sample(self, u: Table, setting: str) -> Sample:
+        """Check `u`; `setting` is the argument that decides `min_rows`."""
+        columns, values = checks.copula_values(u)
+        if len(values) < self.min_rows:
+            raise ValueError(
+                f"u has {len(values)} rows, but {setting}={self.min_rows} needs at least that "
+                f"many. Pass a longer history or lower {setting}."
+            )
+        if not isinstance(u, pd.DataFrame):
+            return Sample(values, pd.RangeIndex(len(values)), list(columns))
+        checks.require_time_order(u, "u")
+        return Sample(values, u.index, list(columns))
+
+    def _each_day(
+        self,
+        u: Array,
+        history: int,
+        estimate: Callable[[IntervalLikelihood, IntArray], tuple[np.ndarray, ...]],
+        *,
+        first_stop: int = 0,
+        block_size: int = DAYS_PER_BLOCK,
+    ) -> list[np.ndarray]:
+        """Each result of `estimate(engine, stops)` for all days with enough rows, in blocks."""
+        blocks = map_blocks(
+            lambda days: estimate(*likelihood_before(self.family, u, days, history)),
+            range(max(self.min_rows, first_stop), len(u) + 1),
+            block_size=min(block_size, days_per_block(self.family, u.shape[1])),
+            label=type(self).__name__,
+            unit="day",
+            n_jobs=self.n_jobs,
+        )
+        return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
