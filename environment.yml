@@ -15,6 +15,7 @@ dependencies:
       - latex2mathml==3.81.1
       - matplotlib==3.11.2
       - mpmath==1.3.0
+      - multiarch==0.2.0
       - mypy==2.5.0
       - nbconvert==7.18.0
       - nbformat==5.11.1

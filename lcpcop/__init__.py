@@ -2,9 +2,11 @@
 
 from . import datasets
 from ._core.processes import parallel_map
-from .backtests.coverage import christoffersen, exceedances, kupiec
-from .backtests.losses import blanco_ihle_loss, quantile_loss
+from .backtests.comparison import diebold_mariano, model_confidence_set
+from .backtests.coverage import christoffersen, dynamic_quantile, exceedances, kupiec, traffic_light
+from .backtests.losses import blanco_ihle_loss, fissler_ziegel_loss, quantile_loss
 from .backtests.run import backtest
+from .backtests.shortfall import shortfall_test
 from .copulas.archimedean.amh import AMH
 from .copulas.archimedean.clayton import Clayton
 from .copulas.archimedean.frank import Frank
@@ -19,6 +21,7 @@ from .copulas.hierarchical.hac import HAC
 from .copulas.registry import family
 from .copulas.search_range import SearchRange
 from .copulas.survival import Survival
+from .estimators.blend import Blend
 from .estimators.calibration import critical_values
 from .estimators.lcp import LCP
 from .estimators.lcpd import LCPD
@@ -32,6 +35,8 @@ from .margins.garch import GARCH
 from .margins.ranks import pseudo_observations
 from .margins.returns import log_returns
 from .risk.copula_var import CopulaVaR
+from .risk.dcc import DCC
+from .risk.historical import HistoricalSimulation
 from .risk.portfolios import random_portfolios
 from .risk.riskmetrics import RiskMetrics
 from .risk.window_var import FixedWindowVaR
@@ -40,11 +45,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AMH",
+    "DCC",
     "EWMA",
     "GARCH",
     "HAC",
     "LCP",
     "LCPD",
+    "Blend",
     "Clayton",
     "Copula",
     "CopulaVaR",
@@ -53,6 +60,7 @@ __all__ = [
     "Frank",
     "Gaussian",
     "Gumbel",
+    "HistoricalSimulation",
     "Joe",
     "LocalLikelihood",
     "MovingWindow",
@@ -66,17 +74,23 @@ __all__ = [
     "christoffersen",
     "critical_values",
     "datasets",
+    "diebold_mariano",
+    "dynamic_quantile",
     "exceedances",
     "family",
+    "fissler_ziegel_loss",
     "fit",
     "goodness_of_fit",
     "kl_divergence",
     "kupiec",
     "log_returns",
+    "model_confidence_set",
     "parallel_map",
     "pseudo_observations",
     "published_critical_values",
     "quantile_loss",
     "random_portfolios",
     "rank_families",
+    "shortfall_test",
+    "traffic_light",
 ]

@@ -46,6 +46,47 @@ def christoffersen(hits: ArrayLike, level: float | None = None) -> Significance:
     return Significance(statistic, float(scipy.special.chdtrc(2, statistic)))
 
 
+def dynamic_quantile(
+    hits: ArrayLike, var: ArrayLike, level: float, *, lags: int = 4
+) -> Significance:
+    """Engle and Manganelli's (2004) test that neither recent hits nor the VaR predict a hit.
+
+    A regressor that is constant, as the lags are without any exceedance, costs no degree of
+    freedom. With too few days for the regression the test is not defined, and gives NaN.
+    """
+    level = checks.number_between(level, "level", 0, 1)
+    surprises, lags = read_hits(hits) - level, checks.whole_number(lags, "lags", minimum=0)
+    _, forecasts = daily_series(hits=hits, var=var)
+    if len(surprises) <= 2 * lags + 2:
+        return Significance(np.nan, np.nan)
+    past = [surprises[lags - lag : -lag] for lag in range(1, lags + 1)]
+    scaled = forecasts[lags:] / (np.abs(forecasts).max() or 1)
+    regressors = np.column_stack([np.ones(len(scaled)), scaled, *past])
+    slopes, _, rank, _ = np.linalg.lstsq(regressors, surprises[lags:], rcond=1e-10)
+    statistic = float(((regressors @ slopes) ** 2).sum() / (level * (1 - level)))
+    return Significance(statistic, float(scipy.special.chdtrc(rank, statistic)))
+
+
+def traffic_light(hits: ArrayLike, level: float = 0.01) -> str:
+    """The Basel zone: "yellow" once a right model has at most so many hits with probability 95%.
+
+    From 99.99% it is "red", and otherwise "green". The rule is meant for the last 250 days at 1%.
+    """
+    values, level = read_hits(hits), checks.number_between(level, "level", 0, 1)
+    probability = scipy.special.bdtr(values.sum(), len(values), level)
+    if probability < 0.95 or not values.any():
+        return "green"
+    return "yellow" if probability < 0.9999 else "red"
+
+
+def daily_series(**named: ArrayLike) -> list[Array]:
+    """Check that each argument has one finite number for each of the same days."""
+    shapes = {name: np.shape(values) for name, values in named.items()}
+    if len(set(shapes.values())) > 1 or any(len(shape) != 1 for shape in shapes.values()):
+        raise ValueError(f"{' and '.join(named)} must each hold one value per day; got {shapes}.")
+    return [checks.numeric_frame(values, name).to_numpy()[:, 0] for name, values in named.items()]
+
+
 def _likelihood_ratio(observed: np.ndarray, expected: Array) -> Significance:
     # A sum of logarithms, in which an empty cell counts zero: a product would underflow.
     statistic = max(2 * float(scipy.special.rel_entr(observed, expected).sum()), 0.0)

@@ -22,3 +22,15 @@ def blanco_ihle_loss(pnl: ArrayLike, var: ArrayLike) -> Array:
     """
     pnl, var = np.asarray(pnl, dtype=float), np.asarray(var, dtype=float)
     return np.maximum(var - pnl, 0) / np.where(var < 0, -var, np.nan)
+
+
+def fissler_ziegel_loss(pnl: ArrayLike, var: ArrayLike, es: ArrayLike, level: float) -> Array:
+    """Each day's loss for VaR and ES together, whose mean only the true pair minimises.
+
+    This is the member of Fissler and Ziegel's (2016) class whose differences do not depend on the
+    currency (Patton, Ziegel and Chen 2019). It is NaN where the ES is missing or is not a loss.
+    """
+    level = checks.number_between(level, "level", 0, 1)
+    pnl, var, es = (np.asarray(values, dtype=float) for values in (pnl, var, es))
+    es = np.where(es < 0, es, np.nan)
+    return (var - np.maximum(var - pnl, 0) / level) / es + np.log(-es) - 1

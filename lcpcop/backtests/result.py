@@ -1,17 +1,20 @@
 """The forecasts of a backtest, and the tables that judge them."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .._core.types import Array
+from .._core import checks
+from .._core.types import Array, Rng
 from ..risk.base import RiskModel
 from ..risk.portfolios import Portfolios
-from .coverage import christoffersen, exceedances, kupiec
-from .losses import quantile_loss
+from .comparison import diebold_mariano, model_confidence_set
+from .coverage import christoffersen, dynamic_quantile, exceedances, kupiec, traffic_light
+from .losses import fissler_ziegel_loss, quantile_loss
+from .shortfall import shortfall_test
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +46,12 @@ class BacktestResult:
             "level": pd.Index(self.levels),
         }
 
+    def _position(self, axis: str, label: Hashable | None) -> int:
+        labels = self._axes()[axis]
+        if label is not None and label not in labels:
+            raise ValueError(f"{axis} must be one of {labels.tolist()}; got {label!r}.")
+        return 0 if label is None else labels.get_loc(label)
+
     def to_frame(self) -> pd.DataFrame:
         """A tidy table with the columns date, model, portfolio, level, var, es and pnl."""
         axes = {"date": self.dates, **self._axes()}
@@ -54,14 +63,8 @@ class BacktestResult:
         self, model: str, *, portfolio: Hashable | None = None, level: float | None = None
     ) -> pd.DataFrame:
         """One model's var, es and pnl by date; for the first portfolio and level by default."""
-        position = []
-        for (name, labels), label in zip(
-            self._axes().items(), (model, portfolio, level), strict=True
-        ):
-            if label is not None and label not in labels:
-                raise ValueError(f"{name} must be one of {labels.tolist()}; got {label!r}.")
-            position.append(0 if label is None else labels.get_loc(label))
-        m, p, a = position
+        m, p = self._position("model", model), self._position("portfolio", portfolio)
+        a = self._position("level", level)
         columns = {"var": self._var[:, m, p, a], "es": self._es[:, m, p, a], "pnl": self._pnl[:, p]}
         return pd.DataFrame(columns, index=self.dates)
 
@@ -70,12 +73,63 @@ class BacktestResult:
 
         `christoffersen_p` tests independence alone. A day without a forecast is not counted.
         """
-        rows = [
-            _judge(self._pnl[:, p], self._var[:, m, p, a], float(self.levels[a]))
-            for m, p, a in np.ndindex(self._var.shape[1:])
-        ]
+        return self._table(_count)
+
+    def tests(self) -> pd.DataFrame:
+        """`summary` with the dynamic quantile and ES tests, the Fissler-Ziegel loss, and the Basel
+        zone of the last 250 days. A test that is not defined gives NaN.
+        """
+        return self._table(_count, _examine)
+
+    def _table(self, *judges: Callable[[Array, Array, Array, float], dict]) -> pd.DataFrame:
+        rows = []
+        for m, p, a in np.ndindex(self._var.shape[1:]):
+            known = ~np.isnan(self._var[:, m, p, a])
+            days = self._pnl[known, p], self._var[known, m, p, a], self._es[known, m, p, a]
+            row = {"days": int(known.sum())}
+            for judge in judges if known.any() else ():
+                row |= judge(*days, float(self.levels[a]))
+            rows.append(row)
         axes = self._axes()
         return pd.DataFrame(rows, pd.MultiIndex.from_product(axes.values(), names=axes))
+
+    def losses(
+        self, loss: str = "quantile", *, level: float | None = None, portfolios: Any = None
+    ) -> pd.DataFrame:
+        """Each day's "quantile" or "fissler-ziegel" loss, with a column for each model.
+
+        It is the mean over a list of `portfolios`, by default all, at the first level by default.
+        """
+        labels = self._axes()["portfolio"] if portfolios is None else portfolios
+        labels = labels if pd.api.types.is_list_like(labels) else [labels]
+        p, a = [self._position("portfolio", one) for one in labels], self._position("level", level)
+        pnl, var, es = self._pnl[:, None, p], self._var[:, :, p, a], self._es[:, :, p, a]
+        if checks.one_of(loss, "loss", ("quantile", "fissler-ziegel")) == "quantile":
+            values = quantile_loss(pnl, var, self.levels[a])
+        else:
+            values = fissler_ziegel_loss(pnl, var, es, self.levels[a])
+        return pd.DataFrame(values.mean(axis=2), self.dates, list(self.models))
+
+    def compare(
+        self,
+        benchmark: str | None = None,
+        *,
+        loss: str = "quantile",
+        level: float | None = None,
+        portfolios: Any = None,
+        rng: Rng = 0,
+    ) -> pd.DataFrame:
+        """Each model's mean of `losses` against a benchmark's, the first model's by default.
+
+        `std_error` and `pvalue` are Diebold and Mariano's. A model is in the 90% confidence set if
+        `mcs_pvalue` is above 0.1. Only days on which every model has a loss count.
+        """
+        losses = self.losses(loss, level=level, portfolios=portfolios).dropna()
+        mcs = model_confidence_set(losses, rng=rng)["pvalue"]
+        rival = losses.iloc[:, self._position("model", benchmark)]
+        table = pd.DataFrame([diebold_mariano(losses[name], rival) for name in losses], mcs.index)
+        table = table.rename(columns={"mean": "difference"}).drop(columns="statistic")
+        return pd.concat([losses.mean().rename("loss"), table, mcs.rename("mcs_pvalue")], axis=1)
 
     def exceedance_errors(self) -> pd.DataFrame:
         """A_W and D_W: the mean and standard deviation over portfolios of ratio / level - 1."""
@@ -95,17 +149,22 @@ class BacktestResult:
         return plot_backtest(self, portfolio, self.levels[0] if level is None else level)
 
 
-def _judge(pnl: Array, var: Array, level: float) -> dict[str, float]:
-    known = ~np.isnan(var)
-    if not known.any():
-        return {"days": 0}
-    pnl, var = pnl[known], var[known]
+def _count(pnl: Array, var: Array, es: Array, level: float) -> dict:
     hits = exceedances(pnl, var)
     return {
-        "days": len(hits),
         "exceedances": int(hits.sum()),
         "ratio": hits.mean(),
         "kupiec_p": kupiec(hits, level).pvalue,
         "christoffersen_p": christoffersen(hits).pvalue,
         "quantile_loss": quantile_loss(pnl, var, level).mean(),
+    }
+
+
+def _examine(pnl: Array, var: Array, es: Array, level: float) -> dict:
+    hits = exceedances(pnl, var)
+    return {
+        "fissler_ziegel_loss": fissler_ziegel_loss(pnl, var, es, level).mean(),
+        "dynamic_quantile_p": dynamic_quantile(hits, var, level).pvalue,
+        "shortfall_p": shortfall_test(pnl, var, es).pvalue,
+        "zone": traffic_light(hits[-250:], level),
     }

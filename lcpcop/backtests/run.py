@@ -1,8 +1,11 @@
 """Forecast every day from its past, for many models, portfolios and levels."""
 
 from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._core import checks
@@ -26,6 +29,7 @@ def backtest(
     weights: Holdings | None = None,
     levels: ArrayLike = (0.05, 0.01),
     warmup: int = 250,
+    start: Any = None,
     n_scenarios: int = 10_000,
     rng: Rng = 0,
     n_jobs: int = -1,
@@ -46,6 +50,9 @@ def backtest(
         Tail probabilities. VaR is that quantile of profit and loss, so it is normally negative.
     warmup : int
         The first returns, which are used for estimation only.
+    start : optional
+        The first day to forecast: a date such as "2008", or a row number of `prices`, which counts
+        from the end if negative. It skips earlier days and changes no forecast.
     n_scenarios, rng
         Monte Carlo draws per day, and their seed. A day's stream is the same for every model.
     n_jobs : int
@@ -62,6 +69,7 @@ def backtest(
             f"prices has {len(frame)} rows, but warmup={warmup} needs at least {warmup + 2} for "
             "one forecast. Pass a longer history or lower warmup."
         )
+    days = days if start is None else days[max(_row_of(start, frame.index) - 1 - warmup, 0) :]
     # Return number `day` runs from price row `day` to the next.
     opening, streams = frame.to_numpy(), Streams(rng)
 
@@ -86,8 +94,24 @@ def backtest(
     gains = np.diff(opening, axis=0) / opening[:-1]
     pnl = np.array([portfolios.exposures(opening[day]) @ gains[day] for day in days])
     return BacktestResult(
-        named, portfolios, returns.index[warmup:], tails, risk[:, :, 0], risk[:, :, 1], pnl
+        named, portfolios, returns.index[days.start :], tails, risk[:, :, 0], risk[:, :, 1], pnl
     )
+
+
+def _row_of(start: Any, index: pd.Index) -> int:
+    try:
+        if isinstance(start, Integral):
+            row = int(start) + len(index) * (int(start) < 0)
+        else:
+            row = index.slice_indexer(start).start if index.dtype.kind not in "iuf" else len(index)
+    except (KeyError, TypeError, ValueError):
+        row = len(index)
+    if row >= len(index):
+        raise ValueError(
+            f"start must be a row number or a date up to {checks.row_label(index[-1])}; "
+            f"got {start!r}."
+        )
+    return row
 
 
 def _read_models(models: Mapping[str, RiskModel] | RiskModel) -> dict[str, RiskModel]:

@@ -4,6 +4,8 @@ A curve is the difference of two rows of a table of cumulative sums. Between nod
 polynomial through the nearest STENCIL of them. Positions are fractional node numbers.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import polynomial
 
@@ -179,3 +181,13 @@ def evaluate(sums: Array, starts: IntArray, stops: IntArray, positions: Array) -
         _expand(sums[stops[i]] - sums[starts[i]], node, coefficients)
         heights[i] = _horner(coefficients, positions[i] - node)[0]
     return heights
+
+
+@cache
+def derivative_matrix(size: int) -> Array:
+    """D such that `curves @ D` holds each curve's slope at each of its `size` nodes."""
+    matrix = np.zeros((size, size))
+    for node in range(size):
+        first = min(max(node - _HALF, 0), size - STENCIL)
+        matrix[first : first + STENCIL, node] = _BASES[node - first, :, 1]
+    return matrix

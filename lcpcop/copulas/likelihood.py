@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -80,6 +81,25 @@ class TabulatedLikelihood:
         nodes = self._range.node_at(np.broadcast_to(theta, shape).ravel())
         rows = self._rows(start, stop, shape)
         return interpolation.evaluate(self._sums, *rows, nodes).reshape(shape)
+
+    def inflation(self, start: IntArray, stop: IntArray) -> Array:
+        """The squared scores over the curvature at each estimate, but at least 1.
+
+        It is about 1 if the family is right, and otherwise the factor by which likelihood ratios
+        are too large (White 1982). At a bound, where that theory fails, it is 1.
+        """
+        rows = self._rows(start, stop, stop.shape)
+        nodes, _ = interpolation.maximise(self._sums, *rows)
+        squares, bend = (interpolation.evaluate(sums, *rows, nodes) for sums in self._derivatives)
+        regular = (nodes > 0) & (nodes < self._sums.shape[1] - 1) & (bend < 0)
+        return np.divide(squares, -bend, out=np.ones(len(nodes)), where=regular).clip(1)
+
+    @cached_property
+    def _derivatives(self) -> tuple[Array, Array]:
+        """Cumulative sums of the squared scores and of the second derivatives."""
+        derivative = interpolation.derivative_matrix(self._sums.shape[1])
+        slopes = self._sums @ derivative
+        return cumulative_sums(np.diff(slopes, axis=0) ** 2), slopes @ derivative
 
     def _rows(
         self, start: ArrayLike, stop: ArrayLike, shape: tuple[int, ...]

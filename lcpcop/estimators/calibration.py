@@ -81,6 +81,7 @@ def critical_values(
     rho: float = 0.5,
     alpha: float | None = None,
     theta_star: Any = None,
+    robust: bool = False,
     n_sim: int = 5000,
     rng: Rng = 0,
     cache: bool = True,
@@ -102,6 +103,8 @@ def critical_values(
     theta_star : float or copula, optional
         The constant parameter theta* to simulate; by default the one with Kendall's tau of 1/3.
         A family with several parameters also takes one of its copulas.
+    robust : bool
+        Calibrate the scaled statistics of `LCP(robust=True)`.
     n_sim, rng
         The number of simulated samples, and their seed.
     cache : bool
@@ -114,9 +117,8 @@ def critical_values(
     theta_star = family.reference_theta if theta_star is None else theta_star
     if alpha is not None:
         checks.number_between(alpha, "alpha", 0, 1)
-    null = NullModel(
-        family, dim, family.read_theta(theta_star, dim, "theta_star"), IntervalGrid(m0, c, K)
-    )
+    grid = IntervalGrid(m0, c, K, bool(robust)).suiting(family)
+    null = NullModel(family, dim, family.read_theta(theta_star, dim, "theta_star"), grid)
     runs = null.simulate(n_sim, rng, cache=cache, n_jobs=n_jobs)
     if alpha is not None:
         values = np.quantile(runs.statistics, 1 - alpha, axis=0)

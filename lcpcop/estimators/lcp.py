@@ -34,6 +34,9 @@ class LCP(Estimator):
         nearest to the estimate on the last accepted interval.
     rho, theta_star
         Which calibrated or published values to take; see `lcpcop.critical_values`.
+    robust : bool
+        Divide each statistic by the inflation that a wrong family causes, as estimated on the
+        tested interval. Real returns then raise far fewer false alarms. For one parameter only.
     n_sim, rng
         The size and the seed of the calibration.
     n_jobs : int
@@ -50,6 +53,7 @@ class LCP(Estimator):
         critical_values: Any = "calibrated",
         rho: float = 0.5,
         theta_star: Any = None,
+        robust: bool = False,
         n_sim: int = 5000,
         rng: Rng = 0,
         n_jobs: int = -1,
@@ -60,7 +64,7 @@ class LCP(Estimator):
         self._given = self._read_critical_values(critical_values)
         if K is None:
             K = 10 if self._given is None else count_steps(self._given)
-        self.grid = IntervalGrid(m0, c, K)
+        self.grid = IntervalGrid(m0, c, K, bool(robust)).suiting(self.family)
         if self._given is not None:
             require_match(self._given, self.family, self.grid)
 
@@ -115,6 +119,7 @@ class LCP(Estimator):
             K=self.grid.K,
             rho=self.rho,
             theta_star=self.theta_star,
+            robust=self.grid.robust,
             n_sim=self.n_sim,
             rng=self.rng,
             n_jobs=self.n_jobs,

@@ -88,7 +88,7 @@ class LCPPath(CopulaPath):
                 self.theta.index[row + 1 - recent],
                 likelihood.estimate(stops - recent, stops),
                 likelihood.estimate(stops - tested, stops - recent),
-                split_statistics(likelihood, stops, tested, recent)[0],
+                split_statistics(likelihood, stops, self._grid, k)[0],
                 np.broadcast_to(self._thresholds(likelihood, stops, k), len(recent)),
                 strict=True,
             )

@@ -29,6 +29,7 @@ class Candidates:
     rho1: float
     rho2: float
     longest: int
+    robust = False
 
     def _length(self, k: int) -> float:
         return self.m0 + k * self.step if self.step else self.m0 * self.c**k
@@ -67,7 +68,7 @@ def find_changes(
         size = max(1, _SPLITS_AT_ONCE // len(recent))
         for first in range(0, len(going), size):
             days = going[first : first + size]
-            ratios = split_statistics(likelihood, stops[days], length, recent)
+            ratios = split_statistics(likelihood, stops[days], grid, k)
             statistics[days, k] = largest = ratios.max(axis=1)
             since[days] = np.where(largest > critical[k], recent[ratios.argmax(axis=1)], 0)
     return since, statistics

@@ -36,10 +36,10 @@ class NullModel:
 
     def simulate(self, n_sim: int, rng: Rng, *, cache: bool, n_jobs: int) -> NullRuns:
         """Test `n_sim` samples, or read the same runs from the cache."""
-        lengths = self.grid.lengths.tolist()
+        lengths, test = self.grid.lengths.tolist(), "robust lcp" if self.grid.robust else "lcp"
         runs = simulate(
             self._run,
-            ["lcp", self.family.name, int(self.dim), np.asarray(self.theta_star).tolist(), lengths],
+            [test, self.family.name, int(self.dim), np.asarray(self.theta_star).tolist(), lengths],
             rows_per_run=lengths[-1] * self.family.size(self.dim),
             n_sim=n_sim,
             rng=rng,

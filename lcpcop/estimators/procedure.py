@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from .._core import checks
 from .._core.types import Array, IntArray
-from ..copulas.likelihood import IntervalLikelihood
+from ..copulas.family import OneParameterFamily, PathFamily
+from ..copulas.likelihood import IntervalLikelihood, TabulatedLikelihood
 
 # Four centuries of trading days: a longer interval is a slip in c or K.
 LONGEST_INTERVAL = 100_000
@@ -17,11 +18,12 @@ LONGEST_INTERVAL = 100_000
 
 @dataclass(frozen=True)
 class IntervalGrid:
-    """The candidate intervals I_k: the last m_k = floor(m0 * c**k) rows."""
+    """The candidate intervals I_k: the last m_k = floor(m0 * c**k) rows, and their tests."""
 
     m0: int
     c: float
     K: int
+    robust: bool = False
 
     def __post_init__(self) -> None:
         checks.whole_number(self.m0, "m0", minimum=2)
@@ -36,13 +38,21 @@ class IntervalGrid:
             )
 
     def __str__(self) -> str:
-        return f"m0={self.m0}, c={self.c:g}, K={self.K}"
+        return f"m0={self.m0}, c={self.c:g}, K={self.K}" + ", robust=True" * self.robust
 
     @cached_property
     def lengths(self) -> IntArray:
         """m_0 to m_(K+1); the last is only ever a testing interval."""
         # 100 * 1.15 is 114.999... in binary, and must still floor to 115.
         return np.floor(self.m0 * self.c ** np.arange(self.K + 2.0) + 1e-9).astype(np.int64)
+
+    def suiting(self, family: PathFamily) -> Self:
+        """Refuse a family that these tests cannot serve."""
+        if self.robust and not isinstance(family, OneParameterFamily):
+            raise ValueError(
+                f"robust=True needs a family with one parameter, not {family!r}. Drop robust."
+            )
+        return self
 
     def tested_length(self, k: int) -> int:
         """The rows that step k splits."""
@@ -57,6 +67,9 @@ class Steps(Protocol):
     """A sequence of tests, each on a longer interval."""
 
     @property
+    def robust(self) -> bool: ...
+
+    @property
     def lengths(self) -> IntArray: ...
 
     def tested_length(self, k: int) -> int: ...
@@ -64,19 +77,21 @@ class Steps(Protocol):
     def splits(self, k: int) -> IntArray: ...
 
 
-def split_statistics(
-    likelihood: IntervalLikelihood, stops: IntArray, length: int, recent: IntArray
-) -> Array:
-    """Log-likelihood ratios (stops, recent) for a change inside the `length` rows before a stop."""
+def split_statistics(likelihood: IntervalLikelihood, stops: IntArray, grid: Steps, k: int) -> Array:
+    """Log-likelihood ratios (stops, splits) of step k, for a change in the rows before a stop."""
     stop = stops[:, None]
-    start, split = stop - length, stop - recent
+    start, split = stop - grid.tested_length(k), stop - grid.splits(k)
     apart = likelihood.maximum(split, stop) + likelihood.maximum(start, split)
-    return np.maximum(apart - likelihood.maximum(start, stop), 0)
+    ratios = np.maximum(apart - likelihood.maximum(start, stop), 0)
+    if grid.robust:
+        assert isinstance(likelihood, TabulatedLikelihood)
+        ratios /= likelihood.inflation(start[:, 0], stops)[:, None]
+    return ratios
 
 
 def step_statistics(likelihood: IntervalLikelihood, stops: IntArray, grid: Steps, k: int) -> Array:
     """T_k at each stop: the largest ratio over the splits of step k."""
-    return split_statistics(likelihood, stops, grid.tested_length(k), grid.splits(k)).max(axis=1)
+    return split_statistics(likelihood, stops, grid, k).max(axis=1)
 
 
 # (engine, stops, k) -> the critical value of step k, for all stops or for each

@@ -4,12 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from .._core import checks
 from .._core.types import Array, Table
 from .diagnostics import residual_diagnostics
 from .innovations import EmpiricalInnovations, Innovations, Law, ScheduledInnovations
+from .pareto import pareto_laws
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,6 +44,10 @@ class MarginFit:
             self._innovations.uniforms(), self.residuals.index, self.residuals.columns
         )
 
+    def _volatilities(self) -> Array:
+        """The volatility of each row, and of the day after the last."""
+        return np.vstack([self.volatility, self.next_volatility])
+
     def diagnostics(self, *, lags: int = 10) -> pd.DataFrame:
         """p-values of the Ljung-Box, ARCH and Jarque-Bera tests on each column of residuals."""
         return residual_diagnostics(self.residuals, lags)
@@ -71,6 +77,8 @@ class Margins(ABC):
         upcoming = pd.Series(variance[-1] ** 0.5, frame.columns, name="volatility")
         residuals = frame / volatility
         innovations: Innovations = EmpiricalInnovations(residuals.to_numpy(), warmup)
+        if self.innovations == "pareto":
+            laws = pareto_laws(residuals.to_numpy(), warmup)
         if laws:
             innovations = ScheduledInnovations(
                 residuals.to_numpy(), list(laws), list(laws.values())
@@ -79,6 +87,12 @@ class Margins(ABC):
 
     @abstractmethod
     def _filter(self, returns: pd.DataFrame, warmup: int) -> Filtered: ...
+
+
+def read_margins(margins: object) -> Margins | None:
+    if margins is None or isinstance(margins, Margins):
+        return margins
+    raise TypeError(f"margins must be lcpcop.EWMA() or lcpcop.GARCH(); got {margins!r}.")
 
 
 def returns_with_warmup(returns: Table, warmup: int | None) -> tuple[pd.DataFrame, int]:

@@ -22,14 +22,16 @@ def decaying_sum(inputs: Array, decay: float, start: float) -> Array:
 class EWMA(Margins):
     """variance_t = decay * variance_(t-1) + (1 - decay) * return_(t-1)**2.
 
-    It starts from the mean squared return of the warm-up.
+    It starts from the mean squared return of the warm-up. `innovations` is "empirical" for past
+    residuals, or "pareto" to give them generalised Pareto tails.
     """
 
-    def __init__(self, *, decay: float = 0.94) -> None:
+    def __init__(self, *, decay: float = 0.94, innovations: str = "empirical") -> None:
         self.decay = checks.number_between(decay, "decay", 0, 1)
+        self.innovations = checks.one_of(innovations, "innovations", ("empirical", "pareto"))
 
     def __repr__(self) -> str:
-        return f"EWMA(decay={self.decay:g})"
+        return f"EWMA(decay={self.decay:g}, innovations={self.innovations!r})"
 
     def _filter(self, returns: pd.DataFrame, warmup: int) -> Filtered:
         variance = [

@@ -13,11 +13,12 @@ from .._core.types import Array
 from .._core.workers import progress_bar
 from .base import Filtered, Margins
 from .ewma import decaying_sum
-from .innovations import Law
+from .innovations import MOST_PAST_RESIDUALS, Law
 
 # Below this the parameters are hardly identified.
 FEWEST_ROWS = 100
 DISTRIBUTIONS = ("normal", "t", "skewt")
+_FROM_RESIDUALS = ("empirical", "pareto")
 _SHAPE_NAMES = {"nu": "df", "eta": "df", "lambda": "skew"}
 # Models that share their margins should not each pay for the same fits.
 _REMEMBERED_FITS = 4096
@@ -50,14 +51,15 @@ class GARCH(Margins):
 
     Parameters
     ----------
-    innovations : "empirical", "normal", "t", "skewt" or "aic"
-        The residuals' distribution. "empirical" takes past residuals, and fits by normal
-        quasi-likelihood. "aic" takes the best of the other three, for each column at each fit.
+    innovations : "empirical", "pareto", "normal", "t", "skewt" or "aic"
+        The residuals' distribution. "empirical" takes past residuals, and "pareto" gives them
+        generalised Pareto tails; both fit by normal quasi-likelihood. "aic" takes the best of the
+        other three, for each column at each fit.
     asymmetric : bool
         Add gamma to alpha after a negative return (Glosten, Jagannathan and Runkle 1993).
     refit_every : int or None
-        The parameters are estimated on the warm-up, and again on all past rows after each such
-        number of days. None never refits. Past volatilities are not revised.
+        The parameters are estimated on the warm-up, and again on the past 5,000 rows after each
+        such number of days. None never refits. Past volatilities are not revised.
     """
 
     def __init__(
@@ -70,7 +72,7 @@ class GARCH(Margins):
         if refit_every is not None:
             checks.whole_number(refit_every, "refit_every", minimum=1)
         self.innovations = checks.one_of(
-            innovations, "innovations", ("empirical", *DISTRIBUTIONS, "aic")
+            innovations, "innovations", (*_FROM_RESIDUALS, *DISTRIBUTIONS, "aic")
         )
         self.asymmetric, self.refit_every = bool(asymmetric), refit_every
 
@@ -92,22 +94,26 @@ class GARCH(Margins):
         laws: dict[int, list[Law]] = {known: [] for known in refits}
         with progress_bar(dim * len(refits), "GARCH", "fit") as bar:
             for j, column in enumerate(np.ascontiguousarray(returns.to_numpy().T)):
-                for known in refits:
-                    fit = self._best_fit(column[:known], returns.columns[j])
-                    shocks = fit.omega + (fit.alpha + fit.gamma * (column < 0)) * column**2
-                    path = decaying_sum(shocks, fit.beta, np.mean(column[:known] ** 2))
+                for known, until in zip(refits, [*refits[1:], n], strict=True):
+                    # A long warm-up is used whole; after it a fit's cost is bounded.
+                    oldest = 0 if known == warmup else max(known - MOST_PAST_RESIDUALS, 0)
+                    past, rows = column[oldest:known], column[oldest:until]
+                    fit = self._best_fit(past, returns.columns[j])
+                    shocks = fit.omega + (fit.alpha + fit.gamma * (rows < 0)) * rows**2
+                    path = decaying_sum(shocks, fit.beta, np.mean(past**2))
                     first = 0 if known == warmup else known
-                    variance[first:, j] = path[first:]
+                    variance[first : until + 1, j] = path[first - oldest :]
                     laws[known].append(fit)
                     bar.update()
                 latest.append(self._describe(fit))
         parameters = pd.DataFrame(latest, returns.columns)
-        return Filtered(variance, parameters, None if self.innovations == "empirical" else laws)
+        return Filtered(variance, parameters, None if self.innovations in _FROM_RESIDUALS else laws)
 
     def _best_fit(self, returns: Array, column: object) -> _Fit:
-        names = {"empirical": ("normal",), "aic": DISTRIBUTIONS}.get(
-            self.innovations, (self.innovations,)
+        choices: dict[str, tuple] = {"aic": DISTRIBUTIONS} | dict.fromkeys(
+            _FROM_RESIDUALS, ("normal",)
         )
+        names = choices.get(self.innovations, (self.innovations,))
         fits = [_remembered_fit(returns, name, self.asymmetric) for name in names]
         best = min(fits, key=lambda fit: (not fit.converged, fit.aic))
         if not best.converged:

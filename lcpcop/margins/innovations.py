@@ -16,6 +16,7 @@ from .ranks import pseudo_observations
 MOST_PAST_RESIDUALS = 5000
 # Quantiles are tabulated on logit(u), for u from 1e-9 to 1 - 1e-9.
 _LOGIT_RANGE, _NODES_PER_UNIT = 21, 32
+_TABLES_KEPT = 32
 
 
 class Innovations(ABC):
@@ -82,13 +83,16 @@ class ScheduledInnovations(Innovations):
 
     def quantiles(self, day: int, u: Array) -> Array:
         period = int(np.searchsorted(self._starts, day, side="right")) - 1
-        if period not in self._tables:  # an exact quantile would cost more than the rest of a day
-            logits = np.linspace(
-                -_LOGIT_RANGE, _LOGIT_RANGE, 2 * _LOGIT_RANGE * _NODES_PER_UNIT + 1
-            )
-            nodes = scipy.special.expit(logits)
-            self._tables[period] = np.array([law.quantile(nodes) for law in self._laws[period]])
-        return _interpolate(self._tables[period], np.ascontiguousarray(u))
+        if (table := self._tables.get(period)) is None:
+            if len(self._tables) >= _TABLES_KEPT:
+                self._tables.clear()
+            table = self._tables[period] = self._tabulate(period)
+        return _interpolate(table, np.ascontiguousarray(u))
+
+    def _tabulate(self, period: int) -> Array:
+        # Exact quantiles of the scenarios would cost more than the rest of a day.
+        logits = np.linspace(-_LOGIT_RANGE, _LOGIT_RANGE, 2 * _LOGIT_RANGE * _NODES_PER_UNIT + 1)
+        return np.array([law.quantile(scipy.special.expit(logits)) for law in self._laws[period]])
 
 
 @kernel

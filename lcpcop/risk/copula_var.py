@@ -6,7 +6,7 @@ import pandas as pd
 from .._core import checks
 from .._core.types import Array
 from ..estimators.base import Estimator
-from ..margins.base import Margins
+from ..margins.base import Margins, read_margins
 from ..margins.ewma import EWMA
 from ..margins.innovations import EmpiricalInnovations
 from .base import RiskModel, Scenarios
@@ -37,10 +37,8 @@ class CopulaVaR(RiskModel):
             raise ValueError(
                 f"{estimator!r} uses later rows, so it cannot forecast. Drop two_sided."
             )
-        if not isinstance(margins, Margins | None):
-            raise TypeError(f"margins must be lcpcop.EWMA() or lcpcop.GARCH(); got {margins!r}.")
         self.estimator = estimator
-        self.margins = margins or EWMA()
+        self.margins = read_margins(margins) or EWMA()
         self.ranks = checks.one_of(ranks, "ranks", ("past", "full"))
         if ranks == "full" and self.margins.innovations != "empirical":
             raise ValueError("ranks='full' needs margins with innovations='empirical'.")
@@ -53,10 +51,6 @@ class CopulaVaR(RiskModel):
         return self.ranks == "full"
 
     def scenarios(self, returns: pd.DataFrame, warmup: int) -> Scenarios:
-        if returns.shape[1] < 2:
-            raise ValueError(
-                "A copula needs prices with at least 2 columns. Use RiskMetrics for one."
-            )
         if warmup < self.estimator.min_rows:
             raise ValueError(
                 f"warmup={warmup} is too short for {self.estimator!r}. "
@@ -66,13 +60,15 @@ class CopulaVaR(RiskModel):
         innovations = fitted._innovations
         if self.looks_ahead:
             innovations = EmpiricalInnovations(fitted.residuals.to_numpy(), warmup=None)
-        path = self.estimator.fit(
-            pd.DataFrame(innovations.uniforms(), returns.index, returns.columns)
-        )
-        volatility = np.vstack([fitted.volatility, fitted.next_volatility])
+        volatility, path = fitted._volatilities(), None
+        if returns.shape[1] > 1:  # one asset has margins alone
+            u = pd.DataFrame(innovations.uniforms(), returns.index, returns.columns)
+            path = self.estimator.fit(u)
 
         def draw(day: int, n: int, rng: np.random.Generator) -> Array:
-            u = path.copula(day - 1, forecast=True).rvs(n, rng=rng)
-            return volatility[day] * innovations.quantiles(day, u)
+            u = path.copula(day - 1, forecast=True).rvs(n, rng=rng) if path else rng.random((n, 1))
+            residuals = innovations.quantiles(day, u)
+            residuals *= volatility[day]
+            return residuals
 
         return draw
