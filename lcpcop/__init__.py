@@ -38,6 +38,7 @@ from .risk.copula_var import CopulaVaR
 from .risk.dcc import DCC
 from .risk.historical import HistoricalSimulation
 from .risk.portfolios import random_portfolios
+from .risk.recommended import recommended_model
 from .risk.riskmetrics import RiskMetrics
 from .risk.window_var import FixedWindowVaR
 
@@ -91,6 +92,7 @@ __all__ = [
     "quantile_loss",
     "random_portfolios",
     "rank_families",
+    "recommended_model",
     "shortfall_test",
     "traffic_light",
 ]
