@@ -17,6 +17,14 @@ def causal_models():
         "GARCH": lc.CopulaVaR(lcp, margins=lc.GARCH(refit_every=30)),
         "HAC": lc.CopulaVaR(lc.LCP("hac-clayton", critical_values=[5.0] * 3)),
         "Matrix": lc.CopulaVaR(lc.LocalLikelihood("t-full", kernel="exponential")),
+        "Robust": lc.CopulaVaR(
+            lc.LCP("clayton", critical_values=[3.0] * 10, robust=True),
+            margins=lc.EWMA(innovations="pareto"),
+        ),
+        "Blend": lc.CopulaVaR(lc.Blend([lcp, lc.MovingWindow("clayton")])),
+        "FHS": lc.HistoricalSimulation(window=20, margins=lc.EWMA()),
+        "DCC": lc.DCC(refit_every=30),
+        "Recommended": lc.recommended_model(),
         "LCPD": lc.CopulaVaR(lc.LCPD("frank", n_sim=50)),
         "Local": lc.CopulaVaR(
             lc.LocalLikelihood("gumbel", bandwidth="auto", trend=42),

@@ -21,6 +21,13 @@ def with_cell(table, value):
 
 
 CASES = [
+    (lambda: lc.LCP("t-full", robust=True), "one parameter.*Drop robust"),
+    (lambda: lc.Blend([WINDOW, lc.LCP("frank")]), "share one family"),
+    (lambda: lc.Blend([lc.LocalLikelihood("t", two_sided=True)]), "Drop two_sided"),
+    (lambda: lc.backtest(PRICES, RM, start="2008"), "start must be a row number"),
+    (lambda: lc.backtest(PRICES, RM, start=300), "start must be a row number"),
+    (lambda: lc.backtest(PRICES, lc.DCC(), warmup=50), r"warmup \(for DCC\)"),
+    (lambda: lc.EWMA(innovations="pareto").fit(U, warmup=30), "warmup of at least 100"),
     (lambda: lc.fit(U["A"], "clayton"), r"u needs at least 2 columns.*\(n, d\)"),
     (lambda: lc.fit(np.ones((2, 2, 2)), "clayton"), "u must be a table"),
     (lambda: lc.fit(with_cell(U, np.nan), "clayton"), "nan at row 2001-01-03, column 'B'.*dropna"),

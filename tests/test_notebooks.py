@@ -27,6 +27,7 @@ OTHER_PARAMETERS = {
     "09": {"bandwidth": 40, "n_boot": 10, "long_warmup": 1700, "n_scenarios": 200, "seed": 1},
     "10": {"generator": "clayton", "n_rows": 200, "n_runs": 5, "seed": 1},
     "11": {"n_sim": 20, "n_runs": 3, "window": 200, "every": 400, "seed": 1},
+    "12": {"n_portfolios": 2, "n_scenarios": 200, "n_sim": 20, "seed": 1},
 }
 
 
