@@ -8,6 +8,8 @@ dependencies:
   - pip
   - pip:
       - arch==9.0.0
+      - charset-normalizer==3.5.3
+      - defusedxml==0.7.1
       - ipykernel==7.4.0
       - ipywidgets==8.1.9
       - joblib==1.6.0
@@ -22,6 +24,7 @@ dependencies:
       - nbval==0.11.0
       - numba==0.68.1
       - numpy==2.4.6
+      - openpyxl==3.1.5
       - pandas==3.1.2
       - papermill==2.7.0
       - platformdirs==4.16.0

@@ -34,6 +34,8 @@ from .margins.ewma import EWMA
 from .margins.garch import GARCH
 from .margins.ranks import pseudo_observations
 from .margins.returns import log_returns
+from .reading.context import PriceWarning
+from .reading.prices import read_prices
 from .risk.copula_var import CopulaVaR
 from .risk.dcc import DCC
 from .risk.historical import HistoricalSimulation
@@ -66,6 +68,7 @@ __all__ = [
     "LocalLikelihood",
     "MovingWindow",
     "OneParameterFamily",
+    "PriceWarning",
     "RiskMetrics",
     "SearchRange",
     "StudentT",
@@ -92,6 +95,7 @@ __all__ = [
     "quantile_loss",
     "random_portfolios",
     "rank_families",
+    "read_prices",
     "recommended_model",
     "shortfall_test",
     "traffic_light",

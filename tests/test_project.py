@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
     "_core",
+    "reading",
     "datasets",
     "margins",
     "copulas",
@@ -22,7 +23,9 @@ LAYERS = [
     "risk",
     "backtests",
     "plots",
+    "reporting",
     "course",
+    "cli",
 ]
 
 

@@ -1,0 +1,79 @@
+"""The reader's options, and its account of what it did."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from .._core import checks
+
+
+class PriceWarning(UserWarning):
+    """The prices were read, but something about them needs a look."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_prices`."""
+
+    columns: Sequence[str] | None
+    returns: str | None
+    missing: str
+    duplicates: str
+    invalid: str
+    dayfirst: bool | None
+    decimal: str | None
+    timezone: str | None
+    encoding: str | None
+    delimiter: str | None
+    sheet: str | None
+    header_row: int | None
+    date_column: str | None
+    ticker_column: str | None
+    price_column: str | None
+
+    def __post_init__(self) -> None:
+        checks.one_of(self.missing, "missing", ("drop", "fill"))
+        checks.one_of(self.duplicates, "duplicates", ("error", "first", "last"))
+        checks.one_of(self.invalid, "invalid", ("error", "missing"))
+        if self.returns is not None:
+            checks.one_of(self.returns, "returns", ("simple", "log", "percent"))
+        if self.decimal is not None:
+            checks.one_of(self.decimal, "decimal", (".", ","))
+        if self.header_row is not None:
+            checks.whole_number(self.header_row, "header_row", minimum=0)
+        if self.delimiter is not None and len(self.delimiter) != 1:
+            raise ValueError(f"delimiter must be one character; got {self.delimiter!r}.")
+        if self.dayfirst not in (None, True, False):
+            raise ValueError(f"dayfirst must be True, False or None; got {self.dayfirst!r}.")
+
+
+@dataclass
+class Log:
+    """Messages about one source. Options in them stand in backticks, for the command to respell."""
+
+    source: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def about(self, source: str) -> "Log":
+        return Log(source, self.notes, self.warnings)
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source}: {text}")
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.source}: {text}")
+
+    def error(self, text: str, row: object = None, column: str | None = None) -> ValueError:
+        place = f", row {row}" * (row is not None) + f", column {column!r}" * (column is not None)
+        return ValueError(f"{self.source}{place}: {text}")
+
+
+def shown(cell: object) -> str:
+    """A cell for a message, cut short if it is long."""
+    text = repr(cell) if isinstance(cell, str) else checks.row_label(cell)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(items: Sequence, most: int = 5) -> str:
+    more = f" and {len(items) - most} more" * (len(items) > most)
+    return ", ".join(shown(item) for item in items[:most]) + more

@@ -1,0 +1,84 @@
+"""Make a table complete, and say what that took."""
+
+import numpy as np
+import pandas as pd
+
+from .._core.checks import row_label
+from .context import Log, listed
+
+LONGEST_FILL = 5
+
+
+def compound(returns: pd.DataFrame, kind: str, log: Log) -> pd.DataFrame:
+    """Prices that stand at 100 on the day before each column's first return."""
+    logs = returns if kind == "log" else np.log1p(returns)
+    if logs.iloc[0].notna().any():
+        dated = isinstance(logs.index, pd.DatetimeIndex)
+        before = logs.index[0] - (pd.offsets.BDay() if dated else 1)
+        logs = logs.reindex(logs.index.insert(0, before))
+    with np.errstate(over="ignore"):
+        prices = 100 * np.exp(logs.cumsum())
+    if (logs.abs().median() > 0.15).any() or np.isinf(prices).any(axis=None):
+        name = logs.abs().median().idxmax()
+        raise log.error(
+            "these are too large for daily returns. Set `returns='percent'` for percentages, or "
+            "drop that option for prices.",
+            column=name,
+        )
+    log.note(f"{kind} returns were compounded to prices that start at 100.")
+    eve = logs.notna().shift(-1, fill_value=False) & ~logs.notna().cummax()
+    return prices.mask(eve, 100.0)
+
+
+def close_gaps(table: pd.DataFrame, missing: str, log: Log) -> pd.DataFrame:
+    if blank := int(table.isna().all(axis=1).sum()):
+        log.note(f"{blank} day(s) without any price were left out.")
+    table = table.dropna(how="all")
+    if missing == "fill":
+        gaps, table = table.isna(), table.ffill(limit=LONGEST_FILL)
+        if (filled := gaps & table.notna()).any(axis=None):
+            log.warn(f"the last price was carried forward over gaps: {_counts(filled)}.")
+    complete, gaps = table.dropna(), table.isna()
+    if len(complete) < 2:
+        raise log.error(
+            f"only {len(complete)} day(s) have a price for every asset, and at least 2 are needed."
+            + f" Missing: {_counts(gaps)}. Choose others with `columns=NAMES`."
+            * bool(gaps.any(axis=None))
+        )
+    first, last = complete.index[[0, -1]]
+    for outside, edge in ((gaps.index < first, "start"), (gaps.index > last, "end")):
+        if outside.any():
+            log.warn(
+                f"the table was cut to {edge} on {row_label(first if edge == 'start' else last)}, "
+                f"losing {outside.sum()} day(s) with gaps: {_counts(gaps[outside])}."
+            )
+    if dropped := int((inside := gaps.loc[first:last]).any(axis=1).sum()):
+        log.warn(
+            f"{dropped} day(s) on which only some assets have a price, such as differing holidays, "
+            f"were left out, so the next return spans the gap: {_counts(inside)}."
+            + " `missing='fill'` carries prices forward instead."
+            * (missing == "drop")
+        )
+    if isinstance(complete.index, pd.DatetimeIndex):
+        _report_spacing(complete.index, log)
+        return complete
+    return complete.reset_index(drop=True).rename_axis("day")
+
+
+def _counts(cells: pd.DataFrame) -> str:
+    counts = cells.sum().sort_values(ascending=False, kind="stable")
+    parts = [f"{listed([name])} {count}" for name, count in counts[counts > 0].items()]
+    return ", ".join(parts[:5]) + f" and {len(parts) - 5} more" * (len(parts) > 5)
+
+
+def _report_spacing(dates: pd.DatetimeIndex, log: Log) -> None:
+    steps = (dates[1:] - dates[:-1]).days.to_numpy()
+    if np.median(steps) >= 5:
+        log.warn(
+            f"rows are typically {np.median(steps):.0f} days apart, so 'a day' means that long."
+        )
+    elif steps.max() > 10:  # longer than any regular holiday
+        log.warn(
+            f"{(steps > 10).sum()} gap(s) of more than 10 days count as one day each; the longest "
+            f"is {steps.max()} days after {row_label(dates[steps.argmax()])}."
+        )

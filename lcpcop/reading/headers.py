@@ -1,0 +1,96 @@
+"""Name each column of a table by its asset and, as in Yahoo's files, its field."""
+
+import re
+from typing import NamedTuple
+
+from .context import Log
+from .layout import DATE_WORDS, Layout, word
+
+# The best first.
+PRICE_FIELDS = (
+    *("adjclose", "adjustedclose", "adjusted", "closeadj", "adjustedprice"),
+    *("close", "closelast", "closeprice", "closingprice", "schluss", "schlusskurs", "pxlast"),
+    *("last", "lastprice", "price", "prc", "kurs", "preis", "value", "return", "returns"),
+)
+_OTHER_FIELDS = {"open", "high", "low", "volume", "vol", "dividends", "stocksplits", "capitalgains"}
+_OTHER_FIELDS |= {"change", "eröffnung", "erster", "hoch", "tief", "volumen", "stücke"}
+FIELDS = {*PRICE_FIELDS, *_OTHER_FIELDS}
+
+
+class Heading(NamedTuple):
+    """`label` is the column's name in messages and options. The others may be empty."""
+
+    label: str
+    asset: str = ""
+    field: str = ""
+
+
+def read_headings(layout: Layout, log: Log) -> list[Heading]:
+    values = [j for j, kind in enumerate(layout.kinds) if kind == "number"]
+    above, width = list(layout.above), len(layout.kinds)
+    index_name = ""
+    if len(above) > 1 and not any(above[-1][1:]) and word(above[-1][0]) in DATE_WORDS:
+        index_name = above.pop()[0]  # pandas gives the name of its index a row of its own
+    rows = [row for row in above if any(row[j] for j in values[1:] or values) or row[1:2] > [""]]
+    if not rows:
+        if above:
+            log.note("no row was recognised as a header; `header_row=N` names one.")
+        return [Heading(f"#{j + 1}") for j in range(width)]
+    if len(rows) > 1 and (pairs := _two_levels(rows[-2], rows[-1], values, bool(index_name))):
+        first = Heading(index_name or rows[-1][0] or "#1")
+        return [first if j == 0 and layout.kinds[0] != "number" else p for j, p in enumerate(pairs)]
+    # Below the names there may be a row of units.
+    named = [row for row in rows if word(row[0]) in DATE_WORDS and all(row[j] for j in values)]
+    names = _aligned((named or rows)[-1], layout, log)
+    return _one_level([index_name or names[0], *names[1:]])
+
+
+def _aligned(names: list[str], layout: Layout, log: Log) -> list[str]:
+    """Check that the header covers the body, allowing for R's lack of a name for the first column."""
+    used = [j for j, kind in enumerate(layout.kinds) if kind != "empty"]
+    named = max(j for j, name in enumerate(names) if name)
+    if used[-1] <= named:
+        return names
+    filled = [cell != "" for cell in layout.columns[used[-1]]]
+    labels_rows = layout.kinds[0] != "number" or str(layout.columns[0][0]) in ("0", "1")
+    if used[-1] == named + 1 and all(filled) and labels_rows and word(names[0]) not in DATE_WORDS:
+        return ["", *names[:-1]]
+    raise log.error(
+        "has more cells than the header has names. Name every column, quote numbers that hold the "
+        "delimiter, or set `header_row=N`.",
+        layout.rows[filled.index(True)],
+        f"#{used[-1] + 1}",
+    )
+
+
+def _two_levels(
+    upper: list[str], lower: list[str], values: list[int], has_index_name: bool
+) -> list[Heading] | None:
+    """The header that yfinance saves: a row of fields and a row of tickers, in either order."""
+    merged = list(upper)
+    for j in range(values[0] + 1, len(merged)):  # a merged cell names the columns it spans
+        merged[j] = merged[j] or merged[j - 1]
+    for fields, assets in ((merged, lower), (lower, merged)):
+        words = [word(fields[j]) for j in values]
+        complete = all(upper[j] for j in values) or has_index_name or len(set(words)) < len(words)
+        known = sum(one in FIELDS for one in words) > len(words) / 2
+        if complete and known and all(assets[j] for j in values):
+            return [Heading(f"{a} {f}".strip(), a, f) for a, f in zip(assets, fields, strict=True)]
+    return None
+
+
+def _one_level(names: list[str]) -> list[Heading]:
+    labels = [name or f"#{j + 1}" for j, name in enumerate(names)]
+    words = {word(name) for name in names} - DATE_WORDS - {""}
+    # OPEN and LOW are tickers too, so one such heading alone proves nothing.
+    if words & set(PRICE_FIELDS) and (len(words & FIELDS) > 1 or len(words) == 1):
+        return [Heading(label, field=name) for label, name in zip(labels, names, strict=True)]
+    joined = [re.fullmatch(r"(.+?)[._ ]((?:adj[._ ]*)?[a-z]+)", name, re.I) for name in names]
+    if len({word(match[2]) for match in joined if match} & FIELDS) > 1:  # such as AAPL.Close
+        return [
+            Heading(label, *match.groups())
+            if match and word(match[2]) in FIELDS
+            else Heading(label, label)
+            for label, match in zip(labels, joined, strict=True)
+        ]
+    return [Heading(label, name) for label, name in zip(labels, names, strict=True)]

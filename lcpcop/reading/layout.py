@@ -1,0 +1,122 @@
+"""Find the table in a grid: its header rows, its body, and what each column holds."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from .context import Log, Options, shown
+from .dates import is_date
+from .grid import Grid
+from .numbers import is_missing, is_number
+
+DATE_WORDS = {"date", "dates", "datum", "datetime", "timestamp", "time", "day", "tag", "fecha"}
+DATE_WORDS |= {"data", "tradedate", "tradingdate", "handelstag", "caldt", "observationdate"}
+_SAMPLE_ROWS = 200
+
+
+def word(cell: object) -> str:
+    """A heading without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", str(cell).lower())
+
+
+def heading(cell: object) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All rows are equally wide. `kinds` has "date", "number", "text" or "empty" for each column."""
+
+    above: list[list[str]]  # the header, last, and up to two rows before it
+    rows: list[int]
+    columns: list[list]
+    kinds: list[str]
+
+
+def _kind(cells: list) -> str:
+    present = [cell for cell in cells if not is_missing(cell)]
+    sample = present[:: len(present) // _SAMPLE_ROWS + 1]
+    counts = Counter("date" if is_date(c) else "number" if is_number(c) else "text" for c in sample)
+    # A title and a header are text too, so a few values outweigh it.
+    if counts["date"] > counts["number"]:
+        return "date" if counts["date"] >= min(counts["text"], 2) else "text"
+    if counts["number"] >= max(min(counts["text"] / 4, 20), 1):
+        return "number"
+    return "text" if len(present) > 1 else "empty"
+
+
+def find_layout(grid: Grid, options: Options, log: Log) -> Layout:
+    header_row = grid.header_row or options.header_row
+    if header_row and header_row not in grid.rows:
+        raise log.error("is empty, and cannot be the header. Correct `header_row=N`.", header_row)
+    below = {n: row for n, row in grid.rows.items() if header_row is None or n > header_row}
+    widths = Counter(map(len, below.values()))
+    width = max(map(len, grid.rows.values()), default=0)
+    if width * len(grid.rows) > 10 * sum(map(len, grid.rows.values())) + 1_000_000:
+        raise log.error("has a few rows far wider than the rest. Remove the stray cells.")
+    padded = {n: row + [""] * (width - len(row)) for n, row in grid.rows.items()}
+    kinds = [_kind([padded[n][j] for n in below]) for j in range(width)]
+    if "number" not in kinds:
+        raise log.error("holds no column of numbers. Check the file, or set `delimiter=CHARACTER`.")
+
+    numbers = list(below)
+    first, last = _body_span([padded[n] for n in numbers], kinds)
+    if header_row is None:
+        before = numbers[:first]
+    else:
+        before, first = [n for n in grid.rows if n <= header_row], 0
+    above = [list(map(heading, padded[n])) for n in before[-3:]]
+    repeats = [padded[n] for n in before[-3:]]
+    body = [
+        n
+        for n in numbers[first : last + 1]
+        if padded[n] not in repeats and not re.match(r"#\s*\w* \w", str(padded[n][0]))
+    ]
+    if len(before) > 1 and grid.header_row is None:
+        log.note(f"the table's body begins in row {body[0]}.")
+    _report_footer({n: padded[n] for n in numbers[last + 1 :]}, kinds, log)
+    if grid.delimiter == " ":  # no cell can be empty, so a short row does not say what it lacks
+        usual = widths.most_common(1)[0][0]
+        for n in (n for n in body if len(grid.rows[n]) != usual):
+            raise log.error(
+                f"has {len(grid.rows[n])} values, where most rows have {usual}. Write NA for a "
+                "missing one, or set `delimiter=CHARACTER`.",
+                n,
+            )
+    columns = [list(column) for column in zip(*(padded[n] for n in body), strict=True)]
+    kinds = [_kind(cells) for cells in columns]
+    return Layout(above, body, columns, kinds)
+
+
+def _body_span(rows: list[list], kinds: list[str]) -> tuple[int, int]:
+    """The positions of the first and the last row of data."""
+    dates, values = ([j for j, k in enumerate(kinds) if k == kind] for kind in ("date", "number"))
+
+    def is_data(row: list) -> bool:
+        numeric = sum(is_number(row[j]) for j in values)
+        if dates:  # a mistyped date must be reported, and not pass for a header or a footer
+            cell = row[dates[0]]
+            return numeric > 0 and (is_date(cell) or bool(re.match(r"\d+[-/.\d]", str(cell))))
+        counts = [heading(row[j]) for j in values if row[j] != ""]
+        if word(row[values[0]]) in DATE_WORDS or counts == list(map(str, range(len(counts)))):
+            return False
+        text = sum(not is_missing(row[j]) for j in values) - numeric
+        return numeric > 0 and numeric >= text
+
+    order = range(len(rows))
+    first = next((i for i in order if is_data(rows[i])), 0)
+    last = next((i for i in reversed(order) if is_data(rows[i])), len(rows) - 1)
+    if dates:  # days without any number belong to the body too
+        while first > 0 and is_date(rows[first - 1][dates[0]]):
+            first -= 1
+        while last + 1 < len(rows) and is_date(rows[last + 1][dates[0]]):
+            last += 1
+    return first, last
+
+
+def _report_footer(footer: dict[int, list], kinds: list[str], log: Log) -> None:
+    for number, row in footer.items():
+        label = shown(next(cell for cell in row if cell != ""))
+        text = f"row {number}, which begins with {label}, was left out as a footer."
+        numeric = any(k == "number" and is_number(c) for k, c in zip(kinds, row, strict=True))
+        (log.warn if numeric else log.note)(text)

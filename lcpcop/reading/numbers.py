@@ -1,0 +1,155 @@
+"""Numbers as they are written in different countries."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.types import Array
+from .context import Log, Options, shown
+
+_MISSING = {"", "null", "nan", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "#nv", "none", "<na>"}
+_MISSING |= {"-", "--", "–", "—", "."}
+_CODES = "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|KRW|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK"
+_CURRENCY = re.compile(rf"(?:US|[ACRS]|HK|NZ)?\$|[¢-¥₠-₿￥元円]|{_CODES}|zł|Kč|kr\.?|Fr\.", re.I)
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+def _spelling(decimal: str, thousands: str) -> re.Pattern:
+    # Groups of two before the last are India's.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{2,3}})*[{thousands} '’]\d{{3}}"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"([+-]?) ?({digits})([eE][+-]?\d{{1,3}})? ?(%?)", re.A)
+
+
+_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
+
+
+class Readings(NamedTuple):
+    """A column's values if the decimal mark is a point, and if it is a comma; NaN if not valid."""
+
+    point: Array
+    comma: Array
+
+    def needing(self, mark: str) -> np.ndarray:
+        """The cells that are numbers with this decimal mark only."""
+        own, other = self if mark == "." else self[::-1]
+        return np.flatnonzero(~np.isnan(own) & np.isnan(other))
+
+    @property
+    def marks(self) -> set[str]:
+        return {mark for mark in ".," if len(self.needing(mark))}
+
+
+def is_missing(cell: object) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def is_number(cell: object) -> bool:
+    return not all(map(math.isnan, _read(cell)))
+
+
+def _read(cell: object) -> tuple[float, float]:
+    if not isinstance(cell, str):
+        value = cell if isinstance(cell, float) and math.isfinite(cell) else math.nan
+        return value, value
+    if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":  # most cells: nothing to weigh up
+        return float(cell), math.nan if "." in cell else float(cell)
+    text = _CURRENCY.sub(" ", cell, count=1).replace("−", "-").strip()
+    if text[:1] == "(" and text[-1:] == ")":
+        text = f"-{text[1:-1].strip()}"
+    return _value(text, "."), _value(text, ",")
+
+
+def _value(text: str, mark: str) -> float:
+    if not (match := _SPELLINGS[mark].fullmatch(text)):
+        return math.nan
+    sign, digits, exponent, percent = match.groups("")
+    whole, _, fraction = digits.partition(mark)
+    value = float(f"{sign}{re.sub('[^0-9]', '', whole)}.{fraction}0{exponent}")
+    return value / 100 if percent else value
+
+
+def read_numbers(
+    columns: dict[str, list], rows: list[int], comma_separated: bool, options: Options, log: Log
+) -> dict[str, Array]:
+    """Each column as floats, with NaN for a missing cell."""
+    readings = {
+        name: Readings(*np.array([_read(cell) for cell in cells]).T)
+        for name, cells in columns.items()
+    }
+    in_file = set().union(*(reading.marks for reading in readings.values()))
+    numbers = {}
+    for name, reading in readings.items():
+        cells, marks = columns[name], reading.marks or in_file
+        if options.decimal or len(marks) == 1:
+            mark = options.decimal or next(iter(marks))
+        else:
+            mark = _settle(reading, cells, rows, name, comma_separated and not in_file, log)
+        numbers[name] = values = reading.point if mark == "." else reading.comma
+        if options.returns == "percent":  # a cell with its own sign is a fraction already
+            values /= [1 if str(cell).endswith(("%", "%)")) else 100 for cell in cells]
+        _refuse_invalid(values, cells, rows, name, options, log)
+    return numbers
+
+
+def _settle(
+    reading: Readings, cells: list, rows: list[int], name: str, point_implied: bool, log: Log
+) -> str:
+    """The decimal mark where the file shows none, or shows both."""
+    if len(reading.marks) == 2:
+        rare, usual = sorted((reading.needing(mark) for mark in ".,"), key=len)
+        raise log.error(
+            f"{shown(cells[rare[0]])} has another decimal mark than {shown(cells[usual[0]])} in "
+            f"row {rows[usual[0]]}. Correct it, or set `decimal='.'` or `decimal=','` with "
+            "`invalid='missing'`.",
+            rows[rare[0]],
+            name,
+        )
+    for i in np.flatnonzero(np.abs(reading.point - reading.comma) > 0):
+        if not point_implied or "," in cells[i]:  # commas that separate cells mark no decimals
+            raise log.error(
+                f"{shown(cells[i])} is ambiguous: {reading.point[i]:g} with `decimal='.'`, or "
+                f"{reading.comma[i]:g} with `decimal=','`. Set one of them.",
+                rows[i],
+                name,
+            )
+    return "."
+
+
+def _refuse_invalid(
+    values: Array, cells: list, rows: list[int], name: str, options: Options, log: Log
+) -> None:
+    """Text, and values that no price can have, stop the reading or become NaN."""
+    floor = {None: 0, "log": -np.inf}.get(options.returns, -1)
+    unusable = np.flatnonzero(~((values > floor) & np.isfinite(values)))
+    invalid = [i for i in unusable if not is_missing(cells[i])]
+    if not invalid:
+        return
+    first, negative = invalid[0], np.flatnonzero(values < 0)
+    if not options.returns and len(negative) > max(1, 0.15 * np.isfinite(values).sum()):
+        raise log.error(
+            f"{shown(cells[negative[0]])} is not a price above zero, and the column looks like "
+            "returns. If so, set `returns='simple'`, `returns='log'` or `returns='percent'`.",
+            rows[negative[0]],
+            name,
+        )
+    if not np.isfinite(values[first]):
+        problem = "is not a number"
+    elif options.returns:
+        problem = "is a loss of 100% or more, unless you mean `returns='percent'`"
+    else:
+        problem = "is not a price above zero"
+    if options.invalid == "error":
+        raise log.error(
+            f"{shown(cells[first])} {problem}. Correct it, or set `invalid='missing'` to treat "
+            "such cells as gaps.",
+            rows[first],
+            name,
+        )
+    values[invalid] = np.nan
+    log.warn(
+        f"{len(invalid)} invalid cell(s) of {name!r} count as gaps; the first is "
+        f"{shown(cells[first])} in row {rows[first]}."
+    )

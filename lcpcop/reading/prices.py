@@ -1,0 +1,140 @@
+"""`read_prices`."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._core import limits
+from .context import Log, Options, PriceWarning, listed
+from .gaps import close_gaps, compound
+from .grid import tidy
+from .quality import inspect_prices
+from .table import read_table
+
+
+def read_prices(
+    source: Any,
+    *,
+    columns: Sequence[str] | None = None,
+    returns: bool | str | None = None,
+    missing: str = "drop",
+    duplicates: str = "error",
+    invalid: str = "error",
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    date_column: str | None = None,
+    ticker_column: str | None = None,
+    price_column: str | None = None,
+) -> pd.DataFrame:
+    """Read prices into a complete table with one column per asset, oldest row first.
+
+    What is ambiguous or wrong raises a ValueError that names the place and the option that settles
+    it. What is suspicious gives a `PriceWarning`. The result's `attrs["warnings"]` lists those,
+    and `attrs["notes"]` the routine steps.
+
+    Parameters
+    ----------
+    source
+        A text or xlsx file, an open file or a DataFrame, wide or long. A list of them is joined by
+        date, and so is a dict, whose keys name the one-asset files.
+    columns
+        The assets to keep, in this order.
+    returns : "simple" (or True), "log" or "percent"
+        The table holds such returns. They are compounded to prices that start at 100.
+    missing : "drop" or "fill"
+        Leave out days on which some asset has no price, or carry its last forward for up to 5 days.
+    duplicates : "error", "first" or "last"
+        What to do if one day has two different prices.
+    invalid : "error" or "missing"
+        What to do with text, or with a price at or below zero.
+    dayfirst, decimal
+        How to read 01/02/2004 and 1,234, where the rest of the file does not tell.
+    timezone
+        Move times that carry a zone into this one. By default the date counts as it is written.
+    encoding, delimiter, sheet, header_row, date_column, ticker_column, price_column
+        Override what is detected. Rows count from 1, and `header_row=0` means that there is no
+        header. A column without a name is "#1", "#2" and so on.
+    """
+    wanted = [columns] if isinstance(columns, str) else columns
+    options = Options(
+        None if wanted is None else [tidy(str(name)) for name in wanted],
+        "simple" if returns is True else returns or None,
+        *(missing, duplicates, invalid, dayfirst, decimal, timezone, encoding, delimiter, sheet),
+        *(header_row, date_column, ticker_column, price_column),
+    )
+    sources = _list_sources(source)
+    log = Log(sources[0][1] if len(sources) == 1 else "joined files")
+    tables = []
+    for one, label, name in sources:
+        stem = name or tidy(Path(label).stem)
+        prefix = stem if len(sources) > 1 else "asset"
+        table = read_table(one, stem, prefix, name, options, log.about(label))
+        if options.returns and not table.empty:
+            table = compound(table, options.returns, log.about(label))
+        tables.append((label, table))
+    table = _select(_join([pair for pair in tables if not pair[1].empty], log), options, log)
+    prices = close_gaps(table, missing, log)
+    inspect_prices(prices, log)
+    for text in log.warnings:
+        warnings.warn(text, PriceWarning, stacklevel=2)
+    prices.attrs = {"notes": log.notes, "warnings": log.warnings}
+    return prices
+
+
+def _list_sources(source: Any) -> list[tuple[Any, str, str]]:
+    """Each source, with its label for messages and the name that the user gave it."""
+    if isinstance(source, Mapping):
+        pairs = [(one, tidy(str(name))) for name, one in source.items()]
+    else:
+        pairs = [(one, "") for one in (source if isinstance(source, list | tuple) else [source])]
+    if not pairs:
+        raise ValueError("source is empty. Pass a file, a DataFrame, or a list of them.")
+    sources = []
+    for one, name in pairs:
+        if isinstance(one, str | os.PathLike):
+            label = os.fspath(one)
+        elif isinstance(one, pd.DataFrame | pd.Series):
+            label = name or "DataFrame"
+        elif hasattr(one, "read"):
+            label = str(getattr(one, "name", name or "file"))
+        else:
+            raise TypeError(f"source must be a file or a DataFrame; got a {type(one).__name__}.")
+        sources.append((one, label, name))
+    return sources
+
+
+def _join(tables: list[tuple[str, pd.DataFrame]], log: Log) -> pd.DataFrame:
+    if len(tables) <= 1:
+        return tables[0][1] if tables else pd.DataFrame()
+    owners: dict[str, str] = {}
+    for label, table in tables:
+        if not isinstance(table.index, pd.DatetimeIndex):
+            raise log.about(label).error("has no dates to join it by. Set `date_column=NAME`.")
+        for name in table:
+            if name in owners:
+                raise log.about(label).error(
+                    f"{name!r} is also in {owners[name]}. Rename one of the columns or files."
+                )
+            owners[name] = label
+    cure = "Choose some with `columns=NAMES`."
+    limits.require_at_most(len(owners), limits.ASSETS, "Assets in the files", cure)
+    return pd.concat([table for _, table in tables], axis=1, sort=True)
+
+
+def _select(table: pd.DataFrame, options: Options, log: Log) -> pd.DataFrame:
+    if options.columns is None:
+        return table
+    spellings = {name.casefold(): name for name in table} | {name: name for name in table}
+    chosen = [spellings.get(name, spellings.get(name.casefold())) for name in options.columns]
+    if absent := [name for name, found in zip(options.columns, chosen, strict=True) if not found]:
+        raise log.error(f"has no prices for {listed(absent)}. Correct `columns=NAMES`.")
+    return table[list(dict.fromkeys(chosen))]

@@ -1,0 +1,131 @@
+"""From the bytes of a text file to rows of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from .context import Log, Options, shown
+from .dates import DATE, is_date
+from .numbers import is_missing, is_number
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950, 850)] + [
+    "mac_roman"
+]
+# In Western text, accents are rare and come no more than two in a row.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0À-ÖØ-öø-ÿŒœŠšŽž€£¥©®°·‘’“”–—]|[À-ÿ]{3}")
+_TOKEN = re.compile(rf'"(?P<quoted>[^"]*)"|(?:{DATE.pattern})(?!\S)|\S+', re.I)
+_SAMPLE_LINES = 60
+
+
+def decode(data: bytes, options: Options, log: Log) -> str:
+    """The text, with every line ending in a line feed."""
+    encoding = options.encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"encoding must be one such as 'cp1252'; got {encoding!r}.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise log.error(f"is not valid {encoding} ({error}). Set `encoding=NAME`.") from None
+        text = "\0" if b"\0" in data else _legacy_text(data, log)
+    if "\0" in text:
+        raise log.error("is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+        return marked
+    even, odd = data[:2000:2], data[1:2000:2]  # without a mark, UTF-16 shows in its zero bytes
+    if odd.count(0) > len(odd) / 2 > 4 * even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > 4 * odd.count(0) else None
+
+
+def _legacy_text(data: bytes, log: Log) -> str:
+    from charset_normalizer import from_bytes
+
+    # Digits say nothing about a code page, and would drown the few names that do.
+    pieces = re.split(rb"[,;\t\r\n]", data[:1_000_000] + data[-10_000:])
+    words = list(dict.fromkeys(piece for piece in pieces if not piece.isascii()))[:200]
+    sample, encoding = b" ".join(words), "cp1252"
+    if _NOT_WESTERN.search(sample.decode(encoding, "replace")):
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else encoding
+    example = f", which gives {shown(words[0].decode(encoding, 'replace'))}" if words else ""
+    log.warn(f"is not UTF-8, and was read as {encoding}{example}. If wrong, set `encoding=NAME`.")
+    return data.decode(encoding, "replace")
+
+
+def split_rows(text: str, options: Options, log: Log) -> tuple[Iterator[list[str]], str]:
+    """The rows, empty ones included, and the delimiter; a space stands for any whitespace."""
+    delimiter = options.delimiter
+    if hint := re.match(r'"?sep=(.)"?[ \t,;]*(?=\n)', text, re.I):  # Excel's first line
+        delimiter, text = delimiter or hint[1], text[hint.end() :]
+    delimiter = delimiter or _find_delimiter(text, log)
+    return _rows(text, delimiter, log), delimiter
+
+
+def _rows(text: str, delimiter: str, log: Log) -> Iterator[list[str]]:
+    if delimiter == " ":
+        yield from map(_words, io.StringIO(text))
+        return
+    reader, count = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for row in reader:
+            count += 1
+            if any(cell.count("\n") > 2 for cell in row) or "\n" in "".join(row[-1:])[-1:]:
+                raise csv.Error("a quotation mark is not closed")
+            yield row
+    except csv.Error as error:
+        raise log.error(f"{error}. Check the quotation marks.", max(count, 1)) from None
+
+
+def _words(line: str) -> list[str]:
+    words = [m[0] if m["quoted"] is None else m["quoted"] for m in _TOKEN.finditer(line)]
+    aligned = re.split(r"\s{2,}|\t", line.strip())
+    # In a header, single spaces are inside names if wider ones stand between them.
+    names = len(aligned) > 1 and '"' not in line and not any(map(is_number, words[1:]))
+    return aligned if names and not any(map(is_date, words)) else words
+
+
+def _find_delimiter(text: str, log: Log) -> str:
+    """The one that leaves the largest share of dates and numbers."""
+    lines = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
+    sample = [line[:2000] for line in lines if re.search(r"\d", line)] or [""]
+
+    def share(delimiter: str) -> float:
+        split = _words if delimiter == " " else lambda x: next(csv.reader([x], delimiter=delimiter))
+        rows = [[cell.strip().strip('"') for cell in split(line)] for line in sample]
+        if Counter(len(row) > 1 for row in rows)[True] < len(rows) / 2:
+            return 0.0
+        cells = [cell for row in rows for cell in row if not is_missing(cell)]
+        return sum(is_date(cell) or is_number(cell) for cell in cells) / max(len(cells), 1)
+
+    shares = {delimiter: share(delimiter) for delimiter in "\t;|,"}
+    if max(shares[delimiter] for delimiter in "\t;|") < 0.25:
+        shares[" "] = share(" ")
+    best = max(shares, key=lambda delimiter: shares[delimiter])
+    if shares[best] == 0:
+        return "," if any('"' in line for line in sample) else ";"
+    whole = [is_number(line.strip()) for line in lines]
+    if best in ", " and len(lines) > 1 and all(whole[1:]):  # perhaps one column, such as 101,5
+        if is_date(lines[-1].split(best)[0]):
+            return best
+        if whole[0]:
+            raise log.error(
+                f"{shown(lines[-1].strip())} may be one number or several. Set "
+                f"`delimiter={best!r}` for several columns, or `delimiter=';'` for one."
+            )
+        return best if best in lines[0].strip() else ";"
+    return best
