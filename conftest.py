@@ -12,7 +12,8 @@ import pytest
 def pytest_configure(config: pytest.Config) -> None:
     figures = tempfile.TemporaryDirectory()
     config.add_cleanup(figures.cleanup)
-    os.environ.update(LCPCOP_FIGURES=figures.name, LCPCOP_PROGRESS="0")
+    os.environ.update(LCPCOP_FIGURES=figures.name, LCPCOP_PROGRESS="0", OPENBLAS_NUM_THREADS="1")
+    os.environ.pop("LCPCOP_SCHEDULER", None)  # the tests use no cluster but their own
 
 
 @cache

@@ -10,6 +10,8 @@ dependencies:
       - arch==9.0.0
       - charset-normalizer==3.5.3
       - defusedxml==0.7.1
+      - distributed==2026.11.0
+      - hatchling==1.33.0
       - ipykernel==7.4.0
       - ipywidgets==8.1.9
       - joblib==1.6.0
@@ -29,6 +31,7 @@ dependencies:
       - papermill==2.7.0
       - platformdirs==4.16.0
       - pooch==1.9.0
+      - pytest-xdist==3.9.0
       - pytest==9.2.0
       - pyvinecopulib==1.0.1
       - pyyaml==6.0.5

@@ -38,6 +38,7 @@ from .reading.context import PriceWarning
 from .reading.prices import read_prices
 from .risk.copula_var import CopulaVaR
 from .risk.dcc import DCC
+from .risk.forecast import forecast
 from .risk.historical import HistoricalSimulation
 from .risk.portfolios import random_portfolios
 from .risk.recommended import recommended_model
@@ -84,6 +85,7 @@ __all__ = [
     "family",
     "fissler_ziegel_loss",
     "fit",
+    "forecast",
     "goodness_of_fit",
     "kl_divergence",
     "kupiec",

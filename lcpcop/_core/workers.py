@@ -1,8 +1,11 @@
 """Work in blocks, on several cores, behind one progress bar."""
 
 import os
+import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
@@ -11,6 +14,26 @@ Result = TypeVar("Result")
 
 # Work that ends sooner than this shows no bar.
 PROGRESS_DELAY_SECONDS = 1.0
+
+
+_limits: list[Any] = []
+_limits_lock = threading.Lock()
+_in_worker = ContextVar("in_worker", default=False)
+
+
+def is_worker() -> bool:
+    return _in_worker.get()
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Work as one of several workers: start no threads, processes or progress bars."""
+    token = _in_worker.set(True)
+    try:
+        with _one_blas_thread():
+            yield
+    finally:
+        _in_worker.reset(token)
 
 
 def progress_bar(total: int, label: str, unit: str) -> Any:
@@ -26,7 +49,7 @@ def progress_bar(total: int, label: str, unit: str) -> Any:
         unit=unit,
         leave=False,
         delay=PROGRESS_DELAY_SECONDS,
-        disable=disable,
+        disable=is_worker() or disable,
     )
 
 
@@ -34,6 +57,8 @@ def count_workers(n_jobs: int) -> int:
     """The workers that `n_jobs` asks for: -1 is LCPCOP_JOBS, or else every core."""
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    if is_worker():
+        return 1
     if n_jobs > 0:
         return n_jobs
     limit = os.environ.get("LCPCOP_JOBS") or str(_cores())
@@ -71,13 +96,25 @@ def map_blocks(
 
     results = []
     # The blocks already fill the cores; BLAS threads on top of them would only compete.
-    with _thread_pools().limit(limits=1), progress_bar(len(items), label, unit) as bar:
+    with _one_blas_thread(), progress_bar(len(items), label, unit) as bar:
         pool = Parallel(workers, backend="threading", return_as="generator")
         finished: Iterable[Result] = pool(delayed(work)(block) for block in blocks)
         for result, block in zip(finished, blocks, strict=True):
             results.append(result)
             bar.update(len(block))
     return results
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """The limit is the whole process's, so only the last thread to leave may lift it."""
+    with _limits_lock:
+        _limits.append(_thread_pools().limit(limits=1))
+    try:
+        yield
+    finally:
+        with _limits_lock:
+            _limits.pop().restore_original_limits()
 
 
 @cache

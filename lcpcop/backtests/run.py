@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core import checks
+from .._core import checks, limits
 from .._core.streams import Streams
 from .._core.types import Array, Rng, Table
 from .._core.workers import map_blocks
 from ..margins.returns import log_returns, price_frame
 from ..risk.base import RiskModel, Scenarios
-from ..risk.measures import read_levels, var_and_es
+from ..risk.measures import read_levels, require_feasible, var_and_es
 from ..risk.portfolios import Holdings, Portfolios
 from .result import BacktestResult
 
@@ -62,6 +62,7 @@ def backtest(
     named = _read_models(models)
     portfolios = Portfolios.read(frame.columns, positions, weights)
     tails = read_levels(levels, n_scenarios)
+    require_feasible(n_scenarios, *portfolios.amounts.shape)
     returns = log_returns(frame)
     days = range(checks.whole_number(warmup, "warmup", minimum=2), len(returns))
     if not days:
@@ -70,6 +71,12 @@ def backtest(
             "one forecast. Pass a longer history or lower warmup."
         )
     days = days if start is None else days[max(_row_of(start, frame.index) - 1 - warmup, 0) :]
+    limits.require_at_most(
+        len(days) * len(named) * len(portfolios.amounts) * len(tails),
+        limits.STORED_VALUES,
+        "Days times models times portfolios times levels",
+        "Take fewer portfolios at a time, or a later start.",
+    )
     # Return number `day` runs from price row `day` to the next.
     opening, streams = frame.to_numpy(), Streams(rng)
 

@@ -1,5 +1,7 @@
 """Find the notebooks and read what they declare and record."""
 
+import copy
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +13,10 @@ import papermill
 from .. import datasets
 from .._core import checks
 from .._core.files import write_text
+from .parameters import conform
 from .study import RESULTS_FORMAT, RESULTS_KEY
+
+_NUMBERED = "[0-9][0-9]_*.ipynb"
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,12 @@ class Notebook:
                 output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
         return content
 
+    def without_outputs(self) -> Any:
+        content = copy.deepcopy(self.content)
+        for cell in (cell for cell in content.cells if cell.cell_type == "code"):
+            cell.outputs, cell.execution_count = [], None
+        return content
+
     @property
     def title(self) -> str:
         headings = (cell.source for cell in self.content.cells if cell.cell_type == "markdown")
@@ -44,13 +55,16 @@ class Notebook:
         return dict(self.content.metadata.get(RESULTS_KEY, {}).get("fallback", {}))
 
     @cached_property
-    def parameters(self) -> list[str]:
-        return list(papermill.inspect_notebook(str(self.path)))
+    def parameters(self) -> dict[str, str]:
+        """Each parameter's declared type."""
+        found = papermill.inspect_notebook(str(self.path))
+        return {name: details["inferred_type_name"] for name, details in found.items()}
 
-    def check_parameters(self, names: Any) -> None:
-        """Refuse a name that the notebook does not have; papermill would only warn."""
-        for name in names:
+    def read_parameters(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Refuse a name that the notebook does not have, or a value of another type."""
+        for name in values:
             checks.one_of(name, f"A parameter of {self.path.name}", self.parameters)
+        return {name: conform(x, self.parameters[name], name) for name, x in values.items()}
 
     def missing_data(self) -> str | None:
         """Why the default data cannot be had, or None if it can. This may download it."""
@@ -72,9 +86,22 @@ class Notebook:
         return {"claims": [], "values": {}}
 
 
-def find_notebooks(folder: Path, names: list[str] | None = None) -> list[Notebook]:
-    """The numbered notebooks of `folder`, or those that `names` gives by number or path."""
-    numbered = {path.name[:2]: path for path in sorted(folder.glob("[0-9][0-9]_*.ipynb"))}
+def course_root() -> Path:
+    """The folder that holds the package's own `notebooks` and `docs`."""
+    here = Path(__file__).parent
+    return here / "material" if (here / "material").is_dir() else here.parents[1]
+
+
+def find_notebooks(folder: Path | None, names: list[str] | None = None) -> list[Notebook]:
+    """The numbered notebooks of `folder`, or those that `names` gives by number or path.
+
+    By default the folder is `notebooks`, the working directory, or else the package's own course.
+    """
+    nearby = (path for path in (Path("notebooks"), Path()) if any(path.glob(_NUMBERED)))
+    folder = folder or next(nearby, course_root() / "notebooks")
+    numbered = {path.name[:2]: path for path in sorted(folder.glob(_NUMBERED))}
+    stems = {name: number for number, path in numbered.items() for name in (path.stem, path.name)}
+    names = [name if Path(name).is_file() else stems.get(name, name) for name in names or []]
     if not numbered and not (names and all(Path(name).is_file() for name in names)):
         raise ValueError(f"There are no notebooks in {folder}. Name their folder with --notebooks.")
     return [

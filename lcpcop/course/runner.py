@@ -3,15 +3,22 @@
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+from tqdm import tqdm
 
 from .._core import checks
 from .._core.files import atomic_path, write_text
+from .._core.processes import as_finished
+from .._core.workers import count_workers, progress_bar
 from .execution import NotebookFailedError, execute
-from .notebooks import Notebook, find_notebooks, save_clean
+from .notebooks import Notebook, course_root, find_notebooks, save_clean
 from .report import Chapter, write_report
 from .scorecard import scorecard
+
+Result = TypeVar("Result")
 
 FALLBACK_NOTICE = (
     "The market data of this study was not available, so it ran on the embedded data set "
@@ -27,37 +34,55 @@ def run_course(notebooks: list[Notebook], output: Path, parameters: dict[str, An
     known = sorted({name for notebook in notebooks for name in notebook.parameters})
     for name in parameters:
         checks.one_of(name, "A parameter", known)
-    chapters = [_run_chapter(notebook, output, parameters) for notebook in notebooks]
+    plans = [_plan(notebook, output, parameters) for notebook in notebooks]
+    chapters = _side_by_side(lambda plan: _run_chapter(output, *plan), plans)
     print(f"Report: {write_report(chapters, output)}")
     return not any(chapter.failed for chapter in chapters)
 
 
-def _run_chapter(notebook: Notebook, output: Path, parameters: dict[str, Any]) -> Chapter:
-    own = {name: value for name, value in parameters.items() if name in notebook.parameters}
+def _side_by_side(work: Callable[[Any], Result], items: list) -> list[Result]:
+    """A notebook spends much of its time on one core, so a second one runs beside it."""
+    results = {}
+    with progress_bar(len(items), "Notebooks", "notebook") as bar:
+        lanes = min(count_workers(-1), 2)
+        for number, result in as_finished(work, items, lanes, None, threads=True):
+            results[number] = result
+            bar.update()
+    return [results[number] for number in sorted(results)]
+
+
+def _say(text: str) -> None:
+    tqdm.write(text)
+    sys.stdout.flush()
+
+
+def _plan(notebook: Notebook, output: Path, parameters: dict[str, Any]) -> tuple:
+    """The notebook, its own parameters, and what a reader must know about them."""
+    if (output / "notebooks" / notebook.path.name).resolve() == notebook.path.resolve():
+        raise ValueError(f"--output {output} would overwrite {notebook.path}. Choose another.")
+    own = notebook.read_parameters(
+        {k: x for k, x in parameters.items() if k in notebook.parameters}
+    )
     notices = [f"Run with {name} = {value!r}." for name, value in own.items()]
     # Data that the user chose is never replaced.
     replaceable = {name: value for name, value in notebook.fallback.items() if name not in own}
     if replaceable and (reason := notebook.missing_data()):
         print(f"{notebook.path.name}: {FALLBACK_NOTICE}\n{reason}", flush=True)
         own, notices = own | replaceable, [FALLBACK_NOTICE, *notices]
+    return notebook, own, notices
+
+
+def _run_chapter(output: Path, notebook: Notebook, own: dict, notices: list[str]) -> Chapter:
     target, started = output / "notebooks" / notebook.path.name, time.perf_counter()
-    if target.resolve() == notebook.path.resolve():
-        raise ValueError(f"--output {output} would overwrite {notebook.path}. Choose another.")
     target.unlink(missing_ok=True)  # an earlier run's results must not pass for this one's
     try:
-        executed = execute(
-            notebook,
-            target,
-            parameters=own,
-            figure_dir=output / "figures",
-            progress=sys.stderr.isatty(),
-        )
+        executed = execute(notebook, target, parameters=own, figure_dir=output / "figures")
     except NotebookFailedError as error:
         print(error, file=sys.stderr)
-        if not target.exists():
-            raise
+        if not target.exists():  # the kernel died: the page shows the cells alone
+            save_clean(Notebook(notebook.path).without_outputs(), target)
         return Chapter(Notebook(target), str(error), failed=True)
-    print(f"{notebook.path.name}: {time.perf_counter() - started:.0f} s", flush=True)
+    _say(f"{notebook.path.name}: {time.perf_counter() - started:.0f} s")
     return Chapter(executed, "\n".join(notices))
 
 
@@ -67,7 +92,8 @@ def refresh_course(notebooks: list[Notebook], folder: Path) -> None:
     for notebook in notebooks:
         if reason := notebook.missing_data():
             raise ValueError(f"{notebook.path.name} needs its real data to be refreshed. {reason}")
-    for notebook in notebooks:
+
+    def refresh(notebook: Notebook) -> None:
         started = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
             executed = execute(
@@ -75,11 +101,25 @@ def refresh_course(notebooks: list[Notebook], folder: Path) -> None:
                 root / "build" / "refresh" / notebook.path.name,
                 parameters={},
                 figure_dir=Path(scratch),
-                progress=sys.stderr.isatty(),
             )
             save_clean(executed.content, notebook.path)
             for figure in Path(scratch).iterdir():
                 with atomic_path(root / "figures" / figure.name) as target:
                     target.write_bytes(figure.read_bytes())
-        print(f"{notebook.path.name}: {time.perf_counter() - started:.0f} s", flush=True)
+        _say(f"{notebook.path.name}: {time.perf_counter() - started:.0f} s")
+
+    _side_by_side(refresh, notebooks)
     write_text(root / "docs" / "replication.md", scorecard(find_notebooks(folder)))
+
+
+def copy_course(target: Path) -> list[Path]:
+    """Copy the notebooks and the manual. Return the files that differ there, which are kept."""
+    root, kept = course_root(), []
+    for pattern in ("notebooks/*.ipynb", "docs/*.md", "data/README.md"):
+        for source in sorted(root.glob(pattern)):
+            copy = target / source.relative_to(root)
+            if not copy.exists():
+                write_text(copy, source.read_text(encoding="utf-8"))
+            elif copy.read_text(encoding="utf-8") != source.read_text(encoding="utf-8"):
+                kept.append(copy)
+    return kept

@@ -1,5 +1,6 @@
 """The plumbing of a notebook: its look, its figures and its recorded results."""
 
+import hashlib
 import io
 import os
 from collections.abc import Callable
@@ -27,13 +28,12 @@ class Study:
     number : str
         The notebook's number, which begins the name of each of its figures.
     figure_dir : str
-        Where figures go. By default LCPCOP_FIGURES, or else the course's `figures` folder.
+        Where figures go. By default LCPCOP_FIGURES, or else the course's `figures` folder. If
+        papermill has set parameters, it is a folder for those in `build/figures` instead.
     """
 
     def __init__(self, number: str, *, figure_dir: str = "") -> None:
-        here = Path.cwd()
-        default = (here.parent if here.name == "notebooks" else here) / "figures"
-        self._folder = Path(figure_dir or os.environ.get("LCPCOP_FIGURES") or default)
+        self._folder = Path(figure_dir or os.environ.get("LCPCOP_FIGURES") or _default_folder())
         self._number = number
         self._claims: list[dict[str, str]] = []
         self._values: dict[str, Any] = {}
@@ -113,3 +113,14 @@ class Study:
             shown = pd.Series(self._values, name="recorded").to_frame().round(3)
         results = {"format": RESULTS_FORMAT, "claims": self._claims, "values": self._values}
         display(shown, metadata={RESULTS_KEY: results})
+
+
+def _default_folder() -> Path:
+    from IPython import get_ipython
+
+    here, shell = Path.cwd(), get_ipython()
+    root = here.parent if here.name == "notebooks" else here
+    for cell in shell.user_ns.get("In", []) if shell else []:
+        if cell.startswith("# Parameters\n"):  # the cell that papermill adds
+            return root / "build" / "figures" / hashlib.sha256(cell.encode()).hexdigest()[:12]
+    return root / "figures"

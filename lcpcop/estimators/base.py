@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._core import checks
+from .._core import checks, limits
 from .._core.types import Array, IntArray, Table
 from .._core.workers import map_blocks
 from ..copulas import registry
@@ -73,10 +73,19 @@ class Estimator(ABC):
                 f"u has {len(values)} rows, but {setting}={self.min_rows} needs at least that "
                 f"many. Pass a longer history or lower {setting}."
             )
+        self._require_room(*values.shape)
         if not isinstance(u, pd.DataFrame):
             return Sample(values, pd.RangeIndex(len(values)), list(columns))
         checks.require_time_order(u, "u")
         return Sample(values, u.index, list(columns))
+
+    def _require_room(self, n_rows: int, dim: int) -> None:
+        limits.require_at_most(
+            n_rows * self.family.size(dim),
+            limits.STORED_VALUES,
+            f"Rows times the parameters of {self.family!r} for {dim} columns",
+            "Pass a shorter history or fewer columns, or choose a family with one parameter.",
+        )
 
     def _each_day(
         self,

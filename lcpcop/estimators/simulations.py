@@ -11,9 +11,9 @@ import numpy as np
 
 from .._core import checks
 from .._core.files import atomic_path, cache_folder
+from .._core.processes import simulate_blocks
 from .._core.streams import Streams
 from .._core.types import Array, Rng
-from .._core.workers import map_blocks
 
 CACHE_FORMAT = 1
 _ROWS_PER_BLOCK = 12_000
@@ -39,7 +39,7 @@ def simulate(
     cache = cache and rng is not None
     if cache and (stored := _read(file, n_sim, run(streams, range(1)))):
         return stored
-    blocks = map_blocks(
+    blocks = simulate_blocks(
         lambda numbers: run(streams, numbers),
         range(n_sim),
         block_size=max(1, _ROWS_PER_BLOCK // rows_per_run),

@@ -9,9 +9,9 @@ import scipy
 
 from .._core import checks
 from .._core.jit import kernel
+from .._core.processes import simulate_blocks
 from .._core.streams import Streams
 from .._core.types import Array, Rng, Table
-from .._core.workers import map_blocks
 from ..copulas import registry
 from ..copulas.archimedean.base import Archimedean
 from ..copulas.base import Copula
@@ -91,7 +91,7 @@ def goodness_of_fit(
         return distance(np.take_along_axis(sorted_ranks, order, axis=0), rng)[0]
 
     statistic, model = distance(ranks, streams[0])
-    blocks = map_blocks(
+    blocks = simulate_blocks(
         lambda block: [replicate(number) for number in block],
         range(1, n_boot + 1),
         block_size=20,

@@ -116,7 +116,7 @@ def read_dates(
     cells: list, rows: list[int], name: str, options: Options, log: Log
 ) -> pd.DatetimeIndex:
     """Each cell's date and time on the clock it was written by, or on that of `timezone`."""
-    parsed = {}
+    parsed: dict[object, dt.datetime | _Undecided | None] = {}
     for cell in dict.fromkeys(cells):
         parsed[cell] = None
         with suppress(ValueError):

@@ -46,7 +46,7 @@ def read_headings(layout: Layout, log: Log) -> list[Heading]:
 
 
 def _aligned(names: list[str], layout: Layout, log: Log) -> list[str]:
-    """Check that the header covers the body, allowing for R's lack of a name for the first column."""
+    """Check that the header covers the body. R writes no name for the first column."""
     used = [j for j, kind in enumerate(layout.kinds) if kind != "empty"]
     named = max(j for j, name in enumerate(names) if name)
     if used[-1] <= named:

@@ -25,7 +25,7 @@ def heading(cell: object) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """All rows are equally wide. `kinds` has "date", "number", "text" or "empty" for each column."""
+    """`kinds` has "date", "number", "text" or "empty" for each of the body's `columns`."""
 
     above: list[list[str]]  # the header, last, and up to two rows before it
     rows: list[int]
@@ -104,7 +104,11 @@ def _body_span(rows: list[list], kinds: list[str]) -> tuple[int, int]:
         return numeric > 0 and numeric >= text
 
     order = range(len(rows))
-    first = next((i for i in order if is_data(rows[i])), 0)
+    # A title may hold a number too, but it stands above a row that names every column.
+    complete = next((i for i in order if all(is_number(rows[i][j]) for j in values)), 0)
+    names = [i for i in range(complete) if not any(is_missing(rows[i][j]) for j in values[:2])]
+    top = max((i for i in names if not dates and not is_data(rows[i])), default=0)
+    first = next((i for i in order[top:] if is_data(rows[i])), 0)
     last = next((i for i in reversed(order) if is_data(rows[i])), len(rows) - 1)
     if dates:  # days without any number belong to the body too
         while first > 0 and is_date(rows[first - 1][dates[0]]):

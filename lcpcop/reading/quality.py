@@ -9,7 +9,7 @@ from .context import Log, listed
 
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50, 100])
 _STALE_DAYS, _STALE_SHARE = 5, 0.2
-_BLOCK_ROWS, _FEWEST_ROWS = 250, 60
+_BLOCK_ROWS, _FEWEST_ROWS, _SHIFTS = 125, 60, (1, -1, 2, -2, 3, -3)
 
 
 def inspect_prices(prices: pd.DataFrame, log: Log) -> None:
@@ -53,8 +53,8 @@ def _find_split(name: object, returns: pd.Series, log: Log) -> None:
             continue
         others = f" It has {len(jumps) - 1} more large move(s)." * (len(jumps) > 1)
         log.warn(
-            f"{name!r} moves by {np.expm1(min(jump, 700)):+.0%} on {row_label(day)}, which may be {cause}. "
-            f"Check it, and use adjusted prices.{others}"
+            f"{name!r} moves by {np.expm1(min(jump, 700)):+.0%} on {row_label(day)}, which may "
+            f"be {cause}. Check it, and use adjusted prices.{others}"
         )
         return
 
@@ -72,7 +72,7 @@ def _find_stale(name: object, returns: pd.Series, log: Log) -> None:
 
 
 def _find_shifts(returns: pd.DataFrame, log: Log) -> None:
-    """Compare each column with the mean of the others, a day earlier and a day later."""
+    """Compare each column with the mean of the others, up to three days earlier and later."""
     if returns.shape[1] < 2 or len(returns) < _FEWEST_ROWS:
         return
     ranks = returns.rank(pct=True).to_numpy() - 0.5
@@ -83,20 +83,19 @@ def _find_shifts(returns: pd.DataFrame, log: Log) -> None:
         own = ranks[rows]
         rest = own.sum(axis=1, keepdims=True) - own
         same = np.abs(_correlations(own, rest))
-        for direction, shifted in {
-            "later": _correlations(own[1:], rest[:-1]),
-            "earlier": _correlations(own[:-1], rest[1:]),
-        }.items():
+        for days in _SHIFTS:
+            shifted = _correlations(own[3:-3], np.roll(rest, days, axis=0)[3:-3])
             lead = (np.abs(shifted) - same) * (np.abs(shifted) > 4.5 / np.sqrt(len(rows)))
             for j in np.flatnonzero((lead > 0.15) & (lead > best)):
-                best[j], findings[j] = lead[j], (direction, rows, shifted[j], same[j])
+                best[j], findings[j] = lead[j], (days, rows, shifted[j], same[j])
     if findings:  # one shifted column makes its partners look shifted too, so name the clearest
-        direction, rows, shifted, same = findings[j := best.argmax()]
+        days, rows, shifted, same = findings[j := best.argmax()]
+        first, last = map(row_label, returns.index[rows[[0, -1]]])
         log.warn(
-            f"{returns.columns[j]!r} looks shifted by a day: from {row_label(returns.index[rows[0]])} "
-            f"to {row_label(returns.index[rows[-1]])} it moves a day {direction} than the others "
-            f"(correlation {shifted:.2f}, against {same:.2f} on the same day). Check the dates; "
-            "markets in distant time zones do this too. It understates dependence."
+            f"{returns.columns[j]!r} looks shifted: from {first} to {last} it moves {abs(days)} "
+            f"day(s) {'later' if days > 0 else 'earlier'} than the others (correlation "
+            f"{shifted:.2f}, against {same:.2f} on the same day). Check the dates; markets in "
+            "distant time zones do this too. It understates dependence."
         )
 
 

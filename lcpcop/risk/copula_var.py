@@ -56,6 +56,7 @@ class CopulaVaR(RiskModel):
                 f"warmup={warmup} is too short for {self.estimator!r}. "
                 f"Raise warmup to at least {self.estimator.min_rows}."
             )
+        self.estimator._require_room(*returns.shape)  # before the margins take their time
         fitted = self.margins.fit(returns, warmup=warmup)
         innovations = fitted._innovations
         if self.looks_ahead:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core import checks
+from .._core import checks, limits
 from .._core.types import Array
 from .._core.workers import progress_bar
 from ..margins.base import returns_with_warmup
@@ -35,6 +35,11 @@ class DCC(RiskModel):
         checks.require_varying_columns(returns_with_warmup(returns, warmup)[0], "returns")
         fewest = max(FEWEST_ROWS, 2 * returns.shape[1])
         checks.whole_number(warmup, "warmup (for DCC)", minimum=fewest)
+        size, cure = (
+            len(returns) * returns.shape[1] ** 2,
+            "Pass a shorter history or fewer columns.",
+        )
+        limits.require_at_most(size, limits.STORED_VALUES, "Rows times assets squared in DCC", cure)
         # A row's covariance depends on earlier rows only, so a blank one stands for tomorrow.
         x = np.vstack([returns, np.zeros(returns.shape[1])])
         refits, periods = range(warmup, len(x), self.refit_every), []

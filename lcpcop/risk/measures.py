@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import checks, simd
+from .._core import checks, limits, simd
 from .._core.types import Array, IntArray
 
 # Portfolios are revalued this many numbers at a time, which stay in the processor's cache.
@@ -22,6 +22,14 @@ def read_levels(levels: ArrayLike, n_scenarios: int) -> Array:
             f"least {np.ceil(1 / min(values)):.0f}, and better to a hundred times that."
         )
     return np.array(values)
+
+
+def require_feasible(n_scenarios: int, n_portfolios: int, n_assets: int) -> None:
+    limits.require_at_most(n_assets, limits.ASSETS, "Assets", "Keep fewer columns.")
+    for count, what in ((n_portfolios, "portfolios"), (n_assets, "assets")):
+        cure = f"Lower n_scenarios, or take fewer {what}."
+        values = int(n_scenarios) * count
+        limits.require_at_most(values, limits.SCENARIO_VALUES, f"Scenarios times {what}", cure)
 
 
 def tail_sizes(levels: Array, n_scenarios: int) -> IntArray:
@@ -43,3 +51,10 @@ def var_and_es(scenarios: Array, exposures: Array, levels: Array) -> Array:
         risk[0, rows] = tail[:, sizes - 1]
         risk[1, rows] = tail.cumsum(axis=1)[:, sizes - 1] / sizes
     return risk
+
+
+def es_contributions(scenarios: Array, exposure: Array, levels: Array) -> Array:
+    """[level, asset]: its mean P&L in one portfolio's tail scenarios. They add up to the ES."""
+    gains, sizes = simd.expm1_each(scenarios), tail_sizes(levels, len(scenarios))
+    worst = np.argsort(gains @ exposure, kind="stable")[: sizes.max()]
+    return exposure * gains[worst].cumsum(axis=0)[sizes - 1] / sizes[:, None]

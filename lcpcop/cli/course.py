@@ -1,0 +1,131 @@
+"""The commands that run notebooks. What they need is imported only when they run."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from .terminal import tell
+
+_ROWS_SHOWN = 40
+
+
+def register(commands: Any) -> None:
+    setting = argparse.ArgumentParser(add_help=False)
+    setting.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter; VALUE is YAML, such as 0.2 or '[dax_group1]'",
+    )
+    names: dict[str, Any] = {"nargs": "*", "metavar": "NOTEBOOK", "help": "number or file (all)"}
+    folder: dict[str, Any] = {"type": Path, "metavar": "DIR"}
+
+    run = commands.add_parser("run", parents=[setting], help="execute notebooks into a report")
+    run.add_argument("names", **names)
+    run.add_argument("--notebooks", **folder, help="their folder")
+    run.add_argument("--output", **folder, default=Path("build/report"), help="(build/report)")
+    run.set_defaults(command=_run)
+
+    sweep = commands.add_parser("sweep", parents=[setting], help="run a notebook on a grid")
+    sweep.add_argument("notebook", metavar="NOTEBOOK", help="number or file")
+    sweep.add_argument(
+        "-g",
+        "--grid",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="try these values of a parameter",
+    )
+    sweep.add_argument("-f", "--file", type=Path, help="YAML with `grid` and `parameters`")
+    sweep.add_argument("--output", **folder, help="(build/sweeps/NOTEBOOK)")
+    sweep.add_argument("-j", "--jobs", type=int, default=-1, metavar="N", help="(one per core)")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    sweep.set_defaults(command=_sweep)
+
+    course = commands.add_parser("course", help="copy the notebooks to a folder, and run them")
+    course.add_argument("folder", **folder)
+    course.add_argument("names", **names)
+    course.add_argument("--no-run", action="store_true", help="only copy")
+    course.set_defaults(command=_course)
+
+    refresh = commands.add_parser("refresh", help="rewrite stored outputs, figures and scorecard")
+    refresh.add_argument("names", **names)
+    refresh.add_argument("--notebooks", **folder, default=Path("notebooks"), help="their folder")
+    refresh.set_defaults(command=_refresh)
+
+
+def _by_name(flags: list[list[str]]) -> dict[str, list]:
+    from ..course.parameters import Typed
+
+    names = [name for name, *_ in flags]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"The parameter {twice[0]} is given twice. Give it once.")
+    return {name: list(map(Typed, values)) for name, *values in flags}
+
+
+def _parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name, (value,) in _by_name(arguments.parameter).items()}
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from ..course.notebooks import find_notebooks
+    from ..course.runner import run_course
+
+    notebooks = find_notebooks(arguments.notebooks, arguments.names)
+    return 0 if run_course(notebooks, arguments.output, _parameters(arguments)) else 1
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    from ..course.notebooks import find_notebooks
+    from ..course.parameters import read_sweep_file
+    from ..course.sweeps import default_folder, sweep
+
+    grid, fixed = _by_name(arguments.grid), _parameters(arguments)
+    if arguments.file:  # a flag overrides the file
+        stored = [
+            {name: x for name, x in part.items() if name not in grid | fixed}
+            for part in read_sweep_file(arguments.file)
+        ]
+        grid, fixed = stored[0] | grid, stored[1] | fixed
+    if not grid:
+        raise ValueError("There is nothing to sweep. Add -g NAME VALUE VALUE, or -f FILE.")
+    (notebook,) = find_notebooks(None, [arguments.notebook])
+    output = arguments.output or default_folder(notebook)
+    options = {"n_jobs": arguments.jobs, "scheduler": arguments.scheduler}
+    table = sweep(notebook.path, grid, parameters=fixed, output=output, **options)
+
+    shown = table.drop(columns=[*fixed, "error", "notebook"], errors="ignore")
+    tell(shown.to_string(max_rows=_ROWS_SHOWN, max_cols=8, index=False), sys.stdout)
+    counts = ", ".join(f"{n} {status}" for status, n in table["status"].value_counts().items())
+    tell(f"{counts}. The whole table: {output / 'results.csv'}", sys.stdout)
+    failed = table[table["status"] == "failed"]
+    for _, row in failed.head(_ROWS_SHOWN).iterrows():
+        tell(f"Failed with {row.iloc[: len(grid)].to_dict()}: {row['error']}", sys.stderr)
+    return int(len(failed) > 0)
+
+
+def _course(arguments: argparse.Namespace) -> int:
+    from ..course.notebooks import find_notebooks
+    from ..course.runner import copy_course, run_course
+
+    for path in copy_course(arguments.folder):
+        tell(f"Kept your own {path}.", sys.stdout)
+    folder = arguments.folder / "notebooks"
+    tell(f"The notebooks are in {folder}. Open them with `jupyter lab`.", sys.stdout)
+    if arguments.no_run:
+        return 0
+    notebooks = find_notebooks(folder, arguments.names)
+    return 0 if run_course(notebooks, arguments.folder / "build" / "report", {}) else 1
+
+
+def _refresh(arguments: argparse.Namespace) -> int:
+    from ..course.notebooks import find_notebooks
+    from ..course.runner import refresh_course
+
+    refresh_course(find_notebooks(arguments.notebooks, arguments.names), arguments.notebooks)
+    return 0

@@ -1,0 +1,192 @@
+"""`lcpcop var`: from a file of prices to the next day's risk."""
+
+import argparse
+import math
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import lcpcop as lc
+
+from .._core import checks
+from .._core.files import atomic_path
+from ..reporting.assessment import FEWEST_BACKTEST_DAYS, Assessment
+from ..reporting.formats import as_csv, as_json, as_text
+from ..risk.base import RiskModel
+from . import reading
+from .terminal import tell
+
+MODELS: dict[str, Callable[[], RiskModel]] = {
+    "recommended": lc.recommended_model,
+    "riskmetrics": lc.RiskMetrics,
+    "historical": lc.HistoricalSimulation,
+    "filtered": lambda: lc.HistoricalSimulation(
+        window=1000, margins=lc.recommended_model().margins
+    ),
+    "dcc": lc.DCC,
+    "lcp": lambda: lc.CopulaVaR(lc.LCP("clayton")),
+    "window": lambda: lc.CopulaVaR(lc.MovingWindow("clayton")),
+}
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "var",
+        help="forecast the next day's VaR and ES from a file of prices",
+        description="Forecast the next day's Value-at-Risk and expected shortfall, and backtest.",
+        epilog="Example: lcpcop var prices.csv --weights BASF=0.6 'Munich Re=0.4' --html risk.html",
+    )
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="text or xlsx; several join by date")
+    add("--example", action="store_true", help="use the embedded prices of four indices")
+    holdings: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME=NUMBER"}
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument("--weights", **holdings, help="fractions of value (equal)")
+    group.add_argument("--positions", **holdings, help="numbers of shares")
+    add("--levels", nargs="+", metavar="LEVEL", help="tail probabilities (0.05 0.01), or 1%%")
+    add("--model", type=str.lower, choices=MODELS, default="recommended", help="(recommended)")
+    add("--backtest-days", type=int, default=1000, metavar="N", help="at most (1000); 0 for none")
+    add("--warmup", type=int, default=250, metavar="N", help="days for the first estimates (250)")
+    add("--scenarios", type=int, default=10_000, metavar="N", help="per day (10000)")
+    add("--seed", type=int, default=0, metavar="N", help="(0)")
+    for kind in ("csv", "json", "html"):
+        add(f"--{kind}", type=Path, metavar="FILE", help=f"also write {kind.upper()}")
+    reading.add_flags(parser)
+    parser.set_defaults(command=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    if arguments.example == bool(arguments.files):
+        raise ValueError("Name a file of prices, or use --example, but not both.")
+    if arguments.positions and arguments.returns:
+        raise ValueError(
+            "--positions needs prices to value the shares. With returns, use --weights."
+        )
+    outputs = _checked_outputs(arguments)
+    try:
+        assessment = _assess(arguments)
+    except ValueError as error:
+        raise ValueError(reading.in_flags(str(error))) from None
+    with ExitStack() as stack:  # no output replaces an older one before all are written
+        for kind, path in outputs.items():
+            text = {"csv": as_csv, "json": as_json, "html": _as_html}[kind](assessment)
+            stack.enter_context(atomic_path(path)).write_text(text, "utf-8", "replace")
+    tell(as_text(assessment), sys.stdout)
+    return 0
+
+
+def _as_html(assessment: Assessment) -> str:
+    import matplotlib
+
+    if "matplotlib.pyplot" not in sys.modules:
+        matplotlib.use("agg")  # no window is wanted, and there may be no screen
+    from ..reporting.page import as_html
+
+    return as_html(assessment)
+
+
+def _checked_outputs(arguments: argparse.Namespace) -> dict[str, Path]:
+    outputs = {kind: path for kind in ("csv", "json", "html") if (path := getattr(arguments, kind))}
+    taken = [path.expanduser().resolve() for path in arguments.files]
+    for kind, path in outputs.items():
+        target = path.resolve()
+        if target in taken or (
+            target.exists() and any(x.exists() and x.samefile(target) for x in taken)
+        ):
+            raise ValueError(f"--{kind} {path} would overwrite an input or another output.")
+        folder = next(parent for parent in target.parents if parent.exists())
+        replaceable = not path.exists() or (path.is_file() and os.access(path, os.W_OK))
+        if not (replaceable and folder.is_dir() and os.access(folder, os.W_OK)):
+            raise ValueError(f"--{kind} {path} is not a file that can be written. Choose another.")
+        taken.append(target)
+    return outputs
+
+
+def _assess(arguments: argparse.Namespace) -> Assessment:
+    levels = [
+        _level(text) for given in arguments.levels or ["0.05,0.01"] for text in given.split(",")
+    ]
+    most_days = checks.whole_number(arguments.backtest_days, "--backtest-days", minimum=0)
+    seed = checks.whole_number(arguments.seed, "--seed", minimum=0)
+    settings = {
+        "levels": levels,
+        "warmup": arguments.warmup,
+        "n_scenarios": arguments.scenarios,
+        "rng": seed,
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lc.PriceWarning)  # they are in the result too
+        prices = reading.read(arguments.files or lc.datasets.load("eustocks"), arguments)
+    notes, cautions = ([*map(reading.in_flags, prices.attrs[k])] for k in ("notes", "warnings"))
+    if arguments.example:
+        notes, cautions = [lc.datasets.describe("eustocks")], []
+    _show("note", notes)
+    _show("warning", cautions)
+
+    kind = "positions" if arguments.positions else "weights"
+    holdings: dict[str, Any] = {kind: _holdings(getattr(arguments, kind), kind, prices.columns)}
+    model, backtest = MODELS[arguments.model](), None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        forecast = lc.forecast(prices, model, **holdings, **settings)
+        if (days := min(most_days, len(prices) - 1 - arguments.warmup)) >= FEWEST_BACKTEST_DAYS:
+            models = {arguments.model: model, "riskmetrics": lc.RiskMetrics()}
+            backtest = lc.backtest(prices, models, start=-days, **holdings, **settings)
+    later = list(dict.fromkeys(str(warning.message) for warning in caught))
+    total = forecast.portfolios.amounts.to_numpy().sum()
+    if kind == "weights" and abs(total - 1) > 0.005:
+        later.append(f"The weights add up to {total:.6g}, and are used as they are.")
+    _show("warning", later)
+    source = ", ".join(path.name for path in arguments.files) or "eustocks (example)"
+    return Assessment(
+        source, arguments.model, settings, prices, forecast, backtest, notes, cautions + later
+    )
+
+
+def _show(kind: str, messages: list[str]) -> None:
+    for message in messages:
+        tell(f"{kind}: {message}", sys.stderr)
+
+
+def _number(text: str) -> float:
+    """NaN unless `text` is a number or a percentage."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        return math.nan
+
+
+def _level(text: str) -> float:
+    if not 0 < _number(text) < 0.5:
+        raise ValueError(
+            f"--levels takes tail probabilities, such as 0.01 for a 99% VaR; got {text!r}."
+        )
+    return _number(text)
+
+
+def _holdings(given: list[str] | None, kind: str, assets: pd.Index) -> dict[str, float] | None:
+    if not given:
+        return None
+    spellings = {name.casefold(): name for name in assets} | {name: name for name in assets}
+    holdings: dict[str, float] = {}
+    for argument in given:
+        # A name may hold = or a comma itself, so only a comma after a number separates.
+        whole = argument.rpartition("=")[0] in spellings
+        for pair in [argument] if whole else re.split(r"(?<=[\d%]),(?=[^,]*=)", argument):
+            name, _, amount = (part.strip() for part in pair.rpartition("="))
+            if not name or not math.isfinite(_number(amount)):
+                raise ValueError(f"--{kind} takes NAME=NUMBER, such as BASF=0.5; got {pair!r}.")
+            name = spellings.get(name, spellings.get(name.casefold(), name))
+            if checks.one_of(name, f"A name in --{kind}", list(assets)) in holdings:
+                raise ValueError(f"--{kind} names {name!r} twice. Give each asset once.")
+            holdings[name] = _number(amount)
+    if not any(holdings.values()):
+        raise ValueError(f"--{kind} are all zero. Hold something.")
+    return holdings

@@ -1,0 +1,43 @@
+"""The figure of a forecast."""
+
+from collections.abc import Hashable
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..risk.forecast import Forecast
+from .style import BLACK, plain, styled
+
+_MOST_ASSETS, _LONGEST_NAME = 30, 28
+
+
+@styled
+def plot_forecast(forecast: Forecast, portfolio: Hashable) -> Figure:
+    """Contributions to ES as bars, and rank correlations as a heat map on the same rows."""
+    parts = forecast.contributions.xs(portfolio)
+    order = np.argsort(-parts.abs().sum().to_numpy(), kind="stable")[:_MOST_ASSETS]
+    names = [_label(name) for name in parts.columns[order]]
+    rows, in_shares = np.arange(len(order)), forecast.portfolios.in_shares
+    figure, (bars, heat) = plt.subplots(1, 2, sharey=True, figsize=(9, 2.8 + 0.17 * len(order)))
+    for i, (level, values) in enumerate(parts.iterrows()):
+        height, label = 0.8 / len(parts), f"{100 * level:g}% ES"
+        scaled = values.to_numpy()[order] * (1 if in_shares else 100)
+        bars.barh(rows - 0.4 + (i + 0.5) * height, scaled, height, label=label)
+    bars.axvline(0, color=BLACK, linewidth=0.8)
+    bars.set_yticks(rows, names)
+    left_out = f", the largest {len(order)} of {parts.shape[1]}" * (len(order) < parts.shape[1])
+    bars.set(xlabel="P&L" if in_shares else "% of value", title=f"Contributions{left_out}")
+    matrix = forecast.dependence.to_numpy()[np.ix_(order, order)]
+    image = heat.imshow(matrix, cmap="PuOr", vmin=-1, vmax=1, aspect="auto")
+    heat.set_xticks(rows, names, rotation=90)
+    heat.set_title("Dependence")
+    heat.grid(False)
+    figure.colorbar(image, label="Rank correlation")
+    figure.legend(loc="outside lower left", ncols=4)
+    return figure
+
+
+def _label(name: object) -> str:
+    text = str(name)
+    return plain(text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…")

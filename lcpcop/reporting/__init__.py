@@ -1,0 +1,1 @@
+"""A forecast and its backtest as text, CSV, JSON and HTML."""

@@ -1,0 +1,154 @@
+"""What `lcpcop var` has to say about one portfolio, before it takes any format."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._core.checks import row_label
+from ..backtests.result import BacktestResult
+from ..risk.forecast import Forecast
+
+# A shorter backtest could not tell a good model from a bad one.
+FEWEST_BACKTEST_DAYS = 100
+_SIGNIFICANCE, _LARGEST_MATRIX = 0.05, 8
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, sentences and perhaps a table, all as plain text."""
+
+    title: str
+    lines: list[str]
+    table: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """`backtest` has the forecast's model first, and RiskMetrics last."""
+
+    source: str
+    model: str
+    settings: dict
+    prices: pd.DataFrame
+    forecast: Forecast
+    backtest: BacktestResult | None
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def title(self) -> str:
+        return f"Risk of the day after {self._day(self.forecast.last_day)}"
+
+    @property
+    def holdings(self) -> pd.Series:
+        return self.forecast.portfolios.amounts.iloc[0]
+
+    @property
+    def holding_name(self) -> str:
+        return "position" if self.forecast.portfolios.in_shares else "weight"
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """The backtest's tests and a verdict, for each model and level."""
+        if self.backtest is None:
+            return pd.DataFrame()
+        table = self.backtest.tests().droplevel("portfolio").reset_index()
+        return table.assign(verdict=[_verdict(row) for _, row in table.iterrows()])
+
+    def sections(self) -> list[Section]:
+        sections = [self._risk(), self._assets(), self._dependence(), self._backtest()]
+        return [section for section in sections if section]
+
+    def _day(self, label: object) -> str:
+        return row_label(label) if isinstance(label, pd.Timestamp) else f"day {label}"
+
+    def _amount(self, value: float) -> str:
+        if not self.forecast.portfolios.in_shares:
+            return f"{value:.2%}"
+        largest = max(self.forecast.es.abs().max(), 1e-9)
+        return f"{value:,.{max(2, 3 - int(np.floor(np.log10(largest))))}f}"
+
+    def _risk(self) -> Section:
+        risk, (days, assets) = self.forecast.summary().droplevel("portfolio"), self.prices.shape
+        unit = "per unit of value"
+        if self.forecast.portfolios.in_shares:
+            unit = f"of positions worth {self.holdings @ self.prices.iloc[-1]:,.2f}"
+        lines = [
+            f"{self.source}: {assets} asset(s), {days:,} days from "
+            f"{self._day(self.prices.index[0])}. Model: {self.model}.",
+            f"Profit and loss {unit}; a loss is negative.",
+        ]
+        table = risk.map(self._amount).set_axis(["VaR", "ES"], axis=1).rename(index=_percent)
+        return Section("Value-at-Risk and expected shortfall", lines, table)
+
+    def _assets(self) -> Section:
+        parts = self.forecast.contributions.droplevel("portfolio").T
+        table = parts.map(self._amount).rename(columns=lambda level: f"ES {_percent(level)}")
+        table.insert(0, "volatility", self.forecast.volatility.map("{:.2%}".format))
+        table.insert(0, self.holding_name, self.holdings.map(lambda x: f"{round(x, 4):,.10g}"))
+        lines = ["Each asset's mean profit and loss on the bad days. They add up to the ES."]
+        return Section("Contributions to ES", lines, table.rename_axis(index="asset", columns=None))
+
+    def _dependence(self) -> Section | None:
+        matrix = self.forecast.dependence
+        first, second = np.triu_indices(len(matrix), 1)
+        pairs = matrix.to_numpy()[first, second]
+        if np.isnan(pairs).all():
+            return None
+        lines = [
+            f"Rank correlation in the next day's scenarios: {np.nanmean(pairs):.2f} on average."
+        ]
+        if len(matrix) <= _LARGEST_MATRIX:
+            return Section("Dependence", lines, matrix.map("{:.2f}".format))
+        for word, k in (("Highest", np.nanargmax(pairs)), ("Lowest", np.nanargmin(pairs))):
+            names = matrix.index[[first[k], second[k]]]
+            lines.append(f"{word}: {pairs[k]:.2f}, between {names[0]} and {names[1]}.")
+        return Section("Dependence", lines)
+
+    def _backtest(self) -> Section:
+        if self.backtest is None:
+            reason = (
+                f"None was run: it needs at least {FEWEST_BACKTEST_DAYS} days after the warm-up."
+            )
+            return Section("Backtest", [reason])
+        tests, dates = self.tests.set_index("model"), self.backtest.dates
+        columns = {
+            "level": tests["level"].map(_percent),
+            "exceedances": tests["exceedances"].astype(str),
+            "expected": (tests["days"] * tests["level"]).map("{:.1f}".format),
+            "Kupiec p": tests["kupiec_p"].map("{:.3f}".format),
+            "zone": tests["zone"],
+            "verdict": tests["verdict"],
+        }
+        lines = [
+            f"{len(dates):,} days from {self._day(dates[0])}, each forecast from its past. The "
+            "zone is Basel's, for the last 250."
+        ]
+        for level in self.backtest.levels if len(self.backtest.models) > 1 else ():
+            ours, rival = (
+                row for _, row in self.backtest.compare("riskmetrics", level=level).iterrows()
+            )
+            if rival["loss"] > 0:
+                change, error = ours[["difference", "std_error"]] / rival["loss"]
+                clear = "better" if change < 0 else "worse"
+                lines.append(
+                    f"Quantile loss at {_percent(level)} against RiskMetrics: {change:+.1%} "
+                    f"(standard error {error:.1%}), "
+                    f"{clear if ours['pvalue'] < _SIGNIFICANCE else 'no clear difference'}."
+                )
+        return Section("Backtest", lines, pd.DataFrame(columns))
+
+
+def _percent(level: float) -> str:
+    return f"{100 * level:g}%"
+
+
+def _verdict(row: pd.Series) -> str:
+    faults = {
+        "kupiec_p": f"too {'many' if row['ratio'] > row['level'] else 'few'} exceedances",
+        "christoffersen_p": "clustered",
+        "shortfall_p": "ES too mild",
+    }
+    return ", ".join(text for p, text in faults.items() if row[p] < _SIGNIFICANCE) or "passes"

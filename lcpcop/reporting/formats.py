@@ -1,0 +1,76 @@
+"""An assessment for a terminal, a spreadsheet and other programs."""
+
+import json
+
+import pandas as pd
+
+from .._core.checks import row_label
+from .assessment import Assessment
+
+FORMAT = 1
+
+
+def as_text(assessment: Assessment) -> str:
+    blocks = [assessment.title]
+    for section in assessment.sections():
+        table = [] if section.table is None else _aligned(section.table)
+        blocks.append("\n".join([section.title, "-" * len(section.title), *section.lines, *table]))
+    return "\n\n".join(blocks)
+
+
+def _aligned(table: pd.DataFrame) -> list[str]:
+    rows = [[table.index.name or "", *table.columns], *map(list, table.itertuples(name=None))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]
+
+
+def as_csv(assessment: Assessment) -> str:
+    """For each level a row for the portfolio, whose asset is empty, then a row for each asset."""
+    forecast, rows = assessment.forecast, []
+    for key, parts in forecast.contributions.iterrows():
+        rows.append((key[1], "", None, forecast.var[key], forecast.es[key]))
+        for asset, holding, part in zip(parts.index, assessment.holdings, parts, strict=True):
+            rows.append((key[1], inert(asset), holding, None, part))
+    table = pd.DataFrame(rows, columns=["level", "asset", assessment.holding_name, "var", "es"])
+    table = table.assign(last_day=row_label(forecast.last_day), model=assessment.model)
+    # Without the byte-order mark Excel would not read it as UTF-8.
+    return "\ufeff" + table.assign(format=FORMAT).to_csv(index=False, lineterminator="\n")
+
+
+def inert(text: str) -> str:
+    """Keep a spreadsheet from running a name as a formula, even if it splits at semicolons."""
+    starts = ("=", "+", "-", "@")
+    return ";".join("'" * part.lstrip(' "').startswith(starts) + part for part in text.split(";"))
+
+
+def as_json(assessment: Assessment) -> str:
+    forecast = assessment.forecast
+    document = {
+        "format": FORMAT,
+        "source": assessment.source,
+        "last_day": row_label(forecast.last_day),
+        "model": assessment.model,
+        "settings": assessment.settings,
+        f"{assessment.holding_name}s": assessment.holdings.to_dict(),
+        "forecast": [
+            {
+                "level": key[1],
+                "var": forecast.var[key],
+                "es": forecast.es[key],
+                "contributions": parts.to_dict(),
+            }
+            for key, parts in forecast.contributions.iterrows()
+        ],
+        "volatility": forecast.volatility.to_dict(),
+        "dependence": _nullable(forecast.dependence).to_dict(),
+        "backtest": _nullable(assessment.tests).to_dict("records"),
+        "notes": assessment.notes,
+        "warnings": assessment.warnings,
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _nullable(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).where(table.notna(), None)

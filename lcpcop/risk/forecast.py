@@ -1,0 +1,109 @@
+"""The risk of the day after the last price."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.streams import Streams
+from .._core.types import Rng, Table
+from ..margins.returns import log_returns, price_frame
+from .base import RiskModel
+from .measures import es_contributions, read_levels, require_feasible, var_and_es
+from .portfolios import Holdings, Portfolios
+from .recommended import recommended_model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast:
+    """The risk of the day after `last_day`. The first three have a row per portfolio and level.
+
+    Attributes
+    ----------
+    var, es : Series
+    contributions : DataFrame
+        Each asset's mean P&L in the scenarios behind the ES. A row adds up to its ES.
+    volatility, dependence : Series and DataFrame
+        The standard deviations and the rank correlations of the scenarios' log-returns.
+    """
+
+    var: pd.Series
+    es: pd.Series
+    contributions: pd.DataFrame
+    volatility: pd.Series
+    dependence: pd.DataFrame
+    last_day: Hashable
+    portfolios: Portfolios
+
+    def __repr__(self) -> str:
+        return f"Forecast for the day after {checks.row_label(self.last_day)}\n{self.summary()}"
+
+    def summary(self) -> pd.DataFrame:
+        return pd.concat([self.var, self.es], axis=1)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A tidy table with the columns portfolio, level, var and es."""
+        return self.summary().reset_index()
+
+    def plot(self, *, portfolio: Hashable | None = None) -> "Figure":
+        """Draw a portfolio's contributions to ES, the first's by default, and the dependence."""
+        from ..plots.forecasts import plot_forecast
+
+        labels = self.portfolios.amounts.index
+        if portfolio is not None and portfolio not in labels:
+            raise ValueError(f"portfolio must be one of {labels.tolist()}; got {portfolio!r}.")
+        return plot_forecast(self, labels[0] if portfolio is None else portfolio)
+
+
+def forecast(
+    prices: Table,
+    model: RiskModel | None = None,
+    *,
+    positions: Holdings | None = None,
+    weights: Holdings | None = None,
+    levels: ArrayLike = (0.05, 0.01),
+    warmup: int = 250,
+    n_scenarios: int = 10_000,
+    rng: Rng = 0,
+) -> Forecast:
+    """Forecast the next day's VaR and expected shortfall, by default with the recommended model.
+
+    The arguments are those of `backtest`, which gives the very same numbers for that day once its
+    row is added.
+    """
+    frame, model = price_frame(prices), recommended_model() if model is None else model
+    if not isinstance(model, RiskModel):
+        raise TypeError(f"model must be one such as lcpcop.RiskMetrics(); got {model!r}.")
+    portfolios = Portfolios.read(frame.columns, positions, weights)
+    tails, streams = read_levels(levels, n_scenarios), Streams(rng)
+    require_feasible(n_scenarios, *portfolios.amounts.shape)
+    returns, day = log_returns(frame), len(frame) - 1
+    if day < checks.whole_number(warmup, "warmup", minimum=2):
+        raise ValueError(
+            f"prices has {len(frame)} rows, but warmup={warmup} needs at least {warmup + 1}. Pass "
+            "a longer history or lower warmup."
+        )
+    scenarios = model.scenarios(returns, warmup)(day, n_scenarios, streams[day])
+    exposures = portfolios.exposures(frame.to_numpy()[day])
+    index = pd.MultiIndex.from_product(
+        [portfolios.amounts.index, tails], names=["portfolio", "level"]
+    )
+    var, es = var_and_es(scenarios, exposures, tails).reshape(2, -1)
+    parts = np.vstack([es_contributions(scenarios, exposure, tails) for exposure in exposures])
+    drawn = pd.DataFrame(scenarios, columns=frame.columns)
+    return Forecast(
+        pd.Series(var, index, name="var"),
+        pd.Series(es, index, name="es"),
+        pd.DataFrame(parts + 0.0, index, frame.columns),  # + 0.0 turns -0.0 into 0.0
+        drawn.std().rename("volatility"),
+        drawn.corr("spearman"),
+        frame.index[day],
+        portfolios,
+    )
