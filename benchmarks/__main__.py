@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ["lcp", "families", "estimators", "hac"]
+GROUPS = ["lcp", "families", "estimators", "hac", "practice", "scaling"]
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"No benchmark group {sorted(unknown)}. Choose among {GROUPS}.")

@@ -32,10 +32,12 @@ class Line:
     baseline: float | None = None
     target: float | None = None
     note: str = ""
+    failed: bool = False
 
     @property
     def missed(self) -> bool:
-        return bool(self.baseline and self.target and self.baseline / self.seconds < self.target)
+        slow = self.baseline and self.target and self.baseline / self.seconds < self.target
+        return self.failed or bool(slow)
 
     def __str__(self) -> str:
         cells = [self.task, _duration(self.seconds), "", "", self.note]
@@ -43,7 +45,8 @@ class Line:
             ratio = self.baseline / self.seconds
             cells[2:4] = _duration(self.baseline), f"{ratio:,.{0 if ratio >= 20 else 2}f}"
         if self.target:
-            cells[4] = f"at least {self.target:,.4g}" + (": MISSED" if self.missed else "")
+            cells[4] = f"at least {self.target:,.4g}"
+        cells[4] += ": MISSED" * self.missed
         return f"| {' | '.join(cells)} |"
 
 

@@ -106,6 +106,7 @@ def table(prices):
         lambda t: t.astype(str)[::-1],
         lambda t: t.convert_dtypes(),
         lambda t: t.stack(),
+        lambda t: io.StringIO(t.stack().map("{:_}".format).str.replace("_", " ").to_csv()),
         lambda t: t.reset_index().melt("Date"),
         lambda t: [t[name] for name in t],
         lambda t: {name: t[name].rename("Close") for name in t},

@@ -81,7 +81,9 @@ def test_a_doubt_names_its_place_and_the_option_settles_it(read, text, message, 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no column of numbers"),
+        ("", "has 0 row"),
+        ("some words\nand more", "no column of numbers"),
+        ("Date;Äpfel für Öl\n2004-01-13;5\n".encode() + b"\xff", "row 3.*not UTF-8"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0\0", "neither text nor an xlsx"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
         (rows(5), "only 1 day"),

@@ -56,6 +56,8 @@ def find_layout(grid: Grid, options: Options, log: Log) -> Layout:
         raise log.error("has a few rows far wider than the rest. Remove the stray cells.")
     padded = {n: row + [""] * (width - len(row)) for n, row in grid.rows.items()}
     kinds = [_kind([padded[n][j] for n in below]) for j in range(width)]
+    if len(grid.rows) < 2:
+        raise log.error(f"has {len(grid.rows)} row(s), so it holds no series of prices.")
     if "number" not in kinds:
         raise log.error("holds no column of numbers. Check the file, or set `delimiter=CHARACTER`.")
 

@@ -13,6 +13,7 @@ _MISSING = {"", "null", "nan", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "#nv", "
 _MISSING |= {"-", "--", "–", "—", "."}
 _CODES = "USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|KRW|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK"
 _CURRENCY = re.compile(rf"(?:US|[ACRS]|HK|NZ)?\$|[¢-¥₠-₿￥元円]|{_CODES}|zł|Kč|kr\.?|Fr\.", re.I)
+_ASCII = str.maketrans("−－．，％０１２３４５６７８９", "--.,%0123456789")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
@@ -56,7 +57,7 @@ def _read(cell: object) -> tuple[float, float]:
         return value, value
     if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":  # most cells: nothing to weigh up
         return float(cell), math.nan if "." in cell else float(cell)
-    text = _CURRENCY.sub(" ", cell, count=1).replace("−", "-").strip()
+    text = _CURRENCY.sub(" ", cell, count=1).translate(_ASCII).strip()
     if text[:1] == "(" and text[-1:] == ")":
         text = f"-{text[1:-1].strip()}"
     return _value(text, "."), _value(text, ",")

@@ -10,7 +10,7 @@ from itertools import islice
 
 from .context import Log, Options, shown
 from .dates import DATE, is_date
-from .numbers import is_missing, is_number
+from .numbers import is_number
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,7 +34,13 @@ def decode(data: bytes, options: Options, log: Log) -> str:
         text = data.decode(encoding or "utf-8")
     except LookupError:
         raise ValueError(f"encoding must be one such as 'cp1252'; got {encoding!r}.") from None
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
+        mended = data[:1_000_000].decode("utf-8", "replace") if not encoding else ""
+        if 3 * mended.count("\ufffd") < len(re.sub(r"[\x00-\x7f]", "", mended)):
+            row = data.count(b"\n", 0, error.start) + 1
+            raise log.error(
+                "has a byte that is not UTF-8, as the rest is. Retype it.", row
+            ) from None
         if encoding:
             raise log.error(f"is not valid {encoding} ({error}). Set `encoding=NAME`.") from None
         text = "\0" if b"\0" in data else _legacy_text(data, log)
@@ -100,7 +106,7 @@ def _words(line: str) -> list[str]:
 
 
 def _find_delimiter(text: str, log: Log) -> str:
-    """The one that leaves the largest share of dates and numbers."""
+    """The one that makes dates and numbers of the most cells with digits."""
     lines = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
     sample = [line[:2000] for line in lines if re.search(r"\d", line)] or [""]
 
@@ -109,7 +115,7 @@ def _find_delimiter(text: str, log: Log) -> str:
         rows = [[cell.strip().strip('"') for cell in split(line)] for line in sample]
         if Counter(len(row) > 1 for row in rows)[True] < len(rows) / 2:
             return 0.0
-        cells = [cell for row in rows for cell in row if not is_missing(cell)]
+        cells = [cell for row in rows for cell in row if re.search(r"\d", cell)]
         return sum(is_date(cell) or is_number(cell) for cell in cells) / max(len(cells), 1)
 
     shares = {delimiter: share(delimiter) for delimiter in "\t;|,"}
