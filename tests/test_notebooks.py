@@ -28,7 +28,7 @@ OTHER_PARAMETERS = {
     "10": {"generator": "clayton", "n_rows": 200, "n_runs": 5, "seed": 1},
     "11": {"n_sim": 20, "n_runs": 3, "window": 200, "every": 400, "seed": 1},
     "12": {"n_portfolios": 2, "n_scenarios": 200, "n_sim": 20, "seed": 1},
-    "13": {"level": 0.025, "backtest_days": 120, "weights": {"SMI": 1, "FTSE": -1}, "seed": 1},
+    "13": {"level": 0.025, "backtest_days": 120, "weights": {"DAX": 1, "FTSE": -1}, "seed": 1},
     "14": {"m0": [30], "c": [1.5], "rho": [0.5, 1], "n_scenarios": 200, "seed": 1},
 }
 

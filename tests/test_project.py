@@ -2,13 +2,16 @@
 
 import ast
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 
 import lcpcop as lc
+from lcpcop.cli import main
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -39,7 +42,8 @@ def test_the_three_lists_of_dependencies_are_in_step():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert conda[0] == f"python{PROJECT['requires-python']}"
     assert conda[-1]["pip"] == [*pins, "-e ."]
-    assert lc.__version__ == PROJECT["version"]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert lc.__version__ == PROJECT["version"] == citation["version"]
 
 
 def test_modules_import_only_from_earlier_layers():
@@ -56,9 +60,26 @@ def test_every_public_name_is_documented():
     assert [name for name in lc.__all__ if not re.search(rf"`{name}\b", reference)] == []
 
 
-def test_the_readme_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), flags=re.S)
+def run_examples(page):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), flags=re.S)
     namespace = {}
     exec("\n".join(blocks), namespace)
+    return namespace
+
+
+@pytest.mark.slow
+def test_the_examples_of_a_new_family_and_a_new_estimator_work(cache):
+    namespace = run_examples("docs/design.md")
+    assert namespace["path"].theta.mean() == pytest.approx(0.4, abs=0.06)
+    assert namespace["tomorrow"].var.between(-0.06, -0.01).all()
+
+
+@pytest.mark.slow
+def test_the_readme_examples_run(tmp_path, monkeypatch, cache):
+    monkeypatch.chdir(tmp_path)
+    lc.datasets.load("eustocks")[:400].to_csv("prices.csv")
+    commands = re.findall(r"^lcpcop (var .*)", (ROOT / "README.md").read_text("utf-8"), flags=re.M)
+    assert [main(shlex.split(command, comments=True)) for command in commands] == [0, 0]
+    assert Path("risk.html").is_file()
+    namespace = run_examples("README.md")
     assert namespace["result"].summary()["ratio"].between(0.005, 0.08).all()

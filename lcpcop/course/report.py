@@ -12,8 +12,11 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
 from .._core.files import write_text
-from .notebooks import Notebook
+from .notebooks import Notebook, course_root
 from .scorecard import scorecard
+
+# Each page's title and body, by file name.
+Pages = dict[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -38,26 +41,40 @@ class _Renderer(IPythonRenderer):
     def block_math(self, body: str) -> str:
         return convert(body, display="block")
 
+    def heading(self, text: str, level: int, **_: Any) -> str:
+        anchor = re.sub(r"<.*?>|&\w+;|[^\w -]", "", text).lower().replace(" ", "-")  # as GitHub
+        return f'<h{level} id="{anchor}">{text}</h{level}>\n'
+
 
 def _markdown(source: str, *_: Any) -> str:
-    html = MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True)).render(
-        source
-    )
-    html = re.sub(r'href="(\d\d_\w+)\.ipynb', r'href="\1.html', html)
-    return html.replace('href="../docs/replication.md', 'href="replication.html')
+    """HTML whose links to notebooks and to the manual lead to the report's own pages."""
+    html = MarkdownWithMath(renderer=_Renderer(escape=False)).render(source)
+    html = html.replace('href="../data/README.md', 'href="data.html')
+    html = re.sub(r'href="(?:\.\./notebooks/)?(\d\d_\w+)\.ipynb', r'href="\1.html', html)
+    return re.sub(r'href="(?:\.\./docs/)?([\w-]+)\.md', r'href="\1.html', html)
 
 
 def write_report(chapters: list[Chapter], folder: Path) -> Path:
-    """Write a page for each chapter, the scorecard and the index; return the index."""
+    """Write a page for each chapter, the scorecard, the manual and the index; return the index."""
+    appendices = {"replication.html": ("Replication scorecard", _scorecard(chapters)), **_manual()}
     pages = {
-        "index.html": ("Contents", _contents(chapters)),
+        "index.html": ("Contents", _contents(chapters, appendices)),
         **{chapter.page: (chapter.notebook.title, _body(chapter)) for chapter in chapters},
-        "replication.html": ("Replication scorecard", _scorecard(chapters)),
+        **appendices,
     }
     titles = {name: title for name, (title, _) in pages.items()}
     for name, (_, body) in pages.items():
         write_text(folder / name, _page(name, titles, body))
     return folder / "index.html"
+
+
+def _manual() -> Pages:
+    root = course_root()
+    files = {path.stem: path for path in sorted(root.glob("docs/*.md"))}
+    files |= {"data": path for path in root.glob("data/README.md")}
+    files.pop("replication", None)  # the report has this run's scorecard
+    texts = {f"{name}.html": path.read_text(encoding="utf-8") for name, path in files.items()}
+    return {name: (x.partition("\n")[0].lstrip("# "), _markdown(x)) for name, x in texts.items()}
 
 
 def _notice(text: str) -> str:
@@ -75,16 +92,21 @@ def _body(chapter: Chapter) -> str:
     return _notice(chapter.notice) + exporter.from_notebook_node(chapter.notebook.content)[0]
 
 
-def _contents(chapters: list[Chapter]) -> str:
-    items = "".join(
-        f'<li><a href="{escape(c.page)}">{escape(c.notebook.title)}</a>{_notice(c.notice)}</li>'
-        for c in chapters
-    )
+def _contents(chapters: list[Chapter], appendices: Pages) -> str:
+    def listed(entries: list[tuple[str, str, str]]) -> str:
+        items = (
+            f'<li><a href="{escape(page)}">{escape(title)}</a>{_notice(notice)}</li>'
+            for page, title, notice in entries
+        )
+        return f'<ul class="contents">{"".join(items)}</ul>'
+
     return (
         "<h1>lcpcop: dependence that changes over time</h1>"
-        "<p>Time-varying copulas, their Value-at-Risk and its backtests. Every number and figure "
-        f'on these pages was computed in this run.</p><ul class="contents">{items}'
-        '<li><a href="replication.html">Replication scorecard</a></li></ul>'
+        "<p>Time-varying copulas, their Value-at-Risk and its backtests. The outputs of the "
+        "chapters, and the scorecard, were computed in this run.</p><h2>Chapters</h2>"
+        + listed([(c.page, c.notebook.title, c.notice) for c in chapters])
+        + "<h2>Appendices</h2>"
+        + listed([(page, title, "") for page, (title, _) in appendices.items()])
     )
 
 
