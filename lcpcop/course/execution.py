@@ -53,6 +53,8 @@ def execute(
             # Jupyter would expand $NAME in a path.
             given = ONE_BLAS_THREAD | variables | (environment or {})
             self.kernel_spec.env = {name: text.replace("$", "$$") for name, text in given.items()}
+            # Jupyter interrupts a kernel before it stops it, and a busy one logs that as an error.
+            self.kernel_spec.argv += ["--log-level=CRITICAL"]
             self.kernel_spec.argv += [f"--IPKernelApp.extensions={extension}"] * bool(extension)
 
     failure = None

@@ -4,6 +4,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ from .report import Chapter, write_report
 from .scorecard import scorecard
 
 Result = TypeVar("Result")
+_MOST_LANES = 4  # each may take a gigabyte
 
 FALLBACK_NOTICE = (
     "The market data of this study was not available, so it ran on the embedded data set "
@@ -35,20 +37,24 @@ def run_course(notebooks: list[Notebook], output: Path, parameters: dict[str, An
     for name in parameters:
         checks.one_of(name, "A parameter", known)
     plans = [_plan(notebook, output, parameters) for notebook in notebooks]
-    chapters = _side_by_side(lambda plan: _run_chapter(output, *plan), plans)
+    chapters = _side_by_side(lambda share, plan: _run_chapter(output, share, *plan), plans)
     print(f"Report: {write_report(chapters, output)}")
     return not any(chapter.failed for chapter in chapters)
 
 
-def _side_by_side(work: Callable[[Any], Result], items: list) -> list[Result]:
-    """A notebook spends much of its time on one core, so a second one runs beside it."""
-    results = {}
+def _side_by_side(work: Callable[[dict, Any], Result], items: list) -> list[Result]:
+    """`work(environment, item)` for each. A notebook seldom fills all cores, so several share them.
+
+    The later notebooks are the longer ones. They start first, so that the lanes end together.
+    """
+    cores, results = count_workers(-1), {}
+    lanes = min(cores, len(items), _MOST_LANES)
+    share = partial(work, {"LCPCOP_JOBS": str(cores // lanes)})
     with progress_bar(len(items), "Notebooks", "notebook") as bar:
-        lanes = min(count_workers(-1), 2)
-        for number, result in as_finished(work, items, lanes, None, threads=True):
+        for number, result in as_finished(share, items[::-1], lanes, None, threads=True):
             results[number] = result
             bar.update()
-    return [results[number] for number in sorted(results)]
+    return [results[number] for number in sorted(results, reverse=True)]
 
 
 def _say(text: str) -> None:
@@ -72,11 +78,15 @@ def _plan(notebook: Notebook, output: Path, parameters: dict[str, Any]) -> tuple
     return notebook, own, notices
 
 
-def _run_chapter(output: Path, notebook: Notebook, own: dict, notices: list[str]) -> Chapter:
+def _run_chapter(
+    output: Path, environment: dict, notebook: Notebook, own: dict, notices: list[str]
+) -> Chapter:
     target, started = output / "notebooks" / notebook.path.name, time.perf_counter()
     target.unlink(missing_ok=True)  # an earlier run's results must not pass for this one's
     try:
-        executed = execute(notebook, target, parameters=own, figure_dir=output / "figures")
+        executed = execute(
+            notebook, target, parameters=own, figure_dir=output / "figures", environment=environment
+        )
     except NotebookFailedError as error:
         print(error, file=sys.stderr)
         if not target.exists():  # the kernel died: the page shows the cells alone
@@ -93,7 +103,7 @@ def refresh_course(notebooks: list[Notebook], folder: Path) -> None:
         if reason := notebook.missing_data():
             raise ValueError(f"{notebook.path.name} needs its real data to be refreshed. {reason}")
 
-    def refresh(notebook: Notebook) -> None:
+    def refresh(environment: dict, notebook: Notebook) -> None:
         started = time.perf_counter()
         with tempfile.TemporaryDirectory() as scratch:
             executed = execute(
@@ -101,6 +111,7 @@ def refresh_course(notebooks: list[Notebook], folder: Path) -> None:
                 root / "build" / "refresh" / notebook.path.name,
                 parameters={},
                 figure_dir=Path(scratch),
+                environment=environment,
             )
             save_clean(executed.content, notebook.path)
             for figure in Path(scratch).iterdir():
