@@ -3,6 +3,8 @@
 PYTHON ?= python3
 ENV_PYTHON ?= .venv/bin/python
 ENVIRONMENT := $(if $(filter .venv/bin/python,$(ENV_PYTHON)),.venv/installed)
+# One core for each worker, and each file on one worker: a notebook's cells share a kernel.
+PYTEST = LCPCOP_JOBS=1 $(ENV_PYTHON) -m pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test quick lint bench lab refresh clean
 
@@ -10,11 +12,10 @@ run: $(ENVIRONMENT)
 	$(ENV_PYTHON) -m lcpcop run $(ARGS)
 
 test: lint
-	$(ENV_PYTHON) -m pytest tests notebooks --nbval --nbval-current-env \
-		--nbval-sanitize-with tests/nbval.cfg
+	$(PYTEST) notebooks tests --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg
 
 quick: $(ENVIRONMENT)
-	$(ENV_PYTHON) -m pytest -q -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: $(ENVIRONMENT)
 	$(ENV_PYTHON) -m ruff check .

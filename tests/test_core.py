@@ -8,6 +8,7 @@ import pytest
 
 from lcpcop._core import simd, workers
 from lcpcop._core.files import atomic_path
+from lcpcop._core.selection import sorted_smallest
 from lcpcop._core.streams import Streams
 
 rng = np.random.default_rng(0)
@@ -58,3 +59,15 @@ def test_progress_shows_in_a_terminal(monkeypatch, terminal, setting, shown):
     sums = workers.map_blocks(sum, range(5), block_size=2, label="Adding", unit="x", n_jobs=2)
     assert sums == [1, 5, 4]
     assert ("Adding" in stream.getvalue()) == shown
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_smallest_values_are_those_of_a_full_sort(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.choice([1, 5, 100, 3000]))
+    values = rng.standard_cauchy((7, size))
+    values[1], values[2], values[3] = values[1].round(), 0.0, np.sort(values[3])
+    for row, odd in zip(values[4:], (np.nan, -np.inf, 1e300), strict=True):
+        row[rng.random(size) < rng.random()] = odd
+    for count in {1, size, size // 20 + 1, int(rng.integers(size)) + 1}:
+        np.testing.assert_array_equal(sorted_smallest(values, count), np.sort(values)[:, :count])

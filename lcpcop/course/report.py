@@ -71,7 +71,7 @@ def write_report(chapters: list[Chapter], folder: Path) -> Path:
 def _manual() -> Pages:
     root = course_root()
     files = {path.stem: path for path in sorted(root.glob("docs/*.md"))}
-    files |= {"data": path for path in root.glob("data/README.md")}
+    files["data"] = root / "data" / "README.md"
     files.pop("replication", None)  # the report has this run's scorecard
     texts = {f"{name}.html": path.read_text(encoding="utf-8") for name, path in files.items()}
     return {name: (x.partition("\n")[0].lstrip("# "), _markdown(x)) for name, x in texts.items()}

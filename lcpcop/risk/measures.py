@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks, limits, simd
+from .._core.selection import sorted_smallest
 from .._core.types import Array, IntArray
 
 # Portfolios are revalued this many numbers at a time, which stay in the processor's cache.
@@ -45,9 +46,7 @@ def var_and_es(scenarios: Array, exposures: Array, levels: Array) -> Array:
     batch = max(1, _VALUES_AT_ONCE // len(scenarios))
     for first in range(0, len(exposures), batch):
         rows = slice(first, first + batch)
-        pnl = exposures[rows] @ gains
-        pnl.partition(sizes.max() - 1, axis=1)
-        tail = np.sort(pnl[:, : sizes.max()], axis=1)
+        tail = sorted_smallest(exposures[rows] @ gains, int(sizes.max()))
         risk[0, rows] = tail[:, sizes - 1]
         risk[1, rows] = tail.cumsum(axis=1)[:, sizes - 1] / sizes
     return risk
