@@ -64,7 +64,7 @@ def test_workers_do_not_change_the_values():
 def test_the_cache_serves_every_rho_and_nothing_else(cache, monkeypatch):
     first = lc.critical_values("clayton", 3, **SMALL)
     with monkeypatch.context() as patch:
-        patch.setattr(simulations, "map_blocks", None)
+        patch.setattr(simulations, "simulate_blocks", None)
         assert np.array_equal(first, lc.critical_values("clayton", 3, **SMALL))
         assert lc.critical_values("clayton", 3, rho=1, **SMALL)[0] < first[0]
     changes = [{"dim": 4}, {"theta_star": 2}, {"rng": 1}, {"n_sim": 401}, {"m0": 9}, {"c": 1.6}]

@@ -52,7 +52,9 @@ def test_modules_import_only_from_earlier_layers():
         for node in ast.parse(file.read_text(encoding="utf-8")).body:
             if isinstance(node, ast.ImportFrom) and node.level == len(below) + 1:
                 imported = (node.module or node.names[0].name).split(".")[0]
-                assert LAYERS.index(imported) < LAYERS.index(layer), file
+                assert imported == "__version__" or LAYERS.index(imported) < LAYERS.index(layer), (
+                    file
+                )
 
 
 def test_every_public_name_is_documented():

@@ -36,7 +36,8 @@ while size > 1 and os.path.exists("hold"):
 plt.plot([0, size])
 study.show("line")
 study.record(
-    value=lc.Clayton(1).rvs(5, rng=size).sum() * float(Path("factor.txt").read_text()) / size,
+    value=1 / size * lc.Clayton(1).rvs(5, rng=size).sum() * float(Path("factor.txt").read_text()),
+    endless=float("inf"),
     threads=max(pool["num_threads"] for pool in threadpoolctl.threadpool_info()),
 )
 study.finish()
@@ -59,7 +60,7 @@ def notebook(tmp_path, monkeypatch):
 
 
 def expected(*sizes):
-    return [lc.Clayton(1).rvs(5, rng=size).sum() / size for size in sizes]
+    return [1 / size * lc.Clayton(1).rvs(5, rng=size).sum() for size in sizes]
 
 
 def wait_for(condition):
@@ -99,7 +100,7 @@ def test_nothing_is_reused_once_anything_has_changed(notebook, monkeypatch):
     changes = {
         Path("factor.txt"): b"2",
         Path("named.txt"): b"b",
-        Path(notebook): Path(notebook).read_bytes().replace(b"/ size", b"* size"),
+        Path(notebook): Path(notebook).read_bytes().replace(b"1 / size", b"2 / size"),
         folder / "run.json": b'{"format": 1',
         folder / notebook: b"",
         folder / "figures" / "01_line.png": b"",
@@ -138,6 +139,7 @@ def test_an_interrupted_sweep_resumes(notebook, how):
     table = sweep(notebook, {"size": [1, 2]})
     assert table["status"].tolist() == ["reused", "done"]
     assert table["value"].tolist() == expected(1, 2)
+    assert table["endless"].tolist() == [np.inf] * 2
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from .. import datasets
 from .._core import checks
 from .._core.files import write_text
 from .parameters import conform
-from .study import RESULTS_FORMAT, RESULTS_KEY
+from .study import NOT_FINITE, RESULTS_FORMAT, RESULTS_KEY
 
 _NUMBERED = "[0-9][0-9]_*.ipynb"
 
@@ -82,7 +82,11 @@ class Notebook:
                 if stored := output.get("metadata", {}).get(RESULTS_KEY):
                     if stored["format"] > RESULTS_FORMAT:
                         raise ValueError(f"{self.path} comes from a newer lcpcop. Upgrade it.")
-                    return stored
+                    values = {
+                        name: float(x) if x in NOT_FINITE else x
+                        for name, x in stored["values"].items()
+                    }
+                    return {**stored, "values": values}
         return {"claims": [], "values": {}}
 
 

@@ -18,6 +18,7 @@ from ..plots.style import STYLE
 
 # Results travel in the metadata of one output, so an executed notebook is their only store.
 RESULTS_KEY, RESULTS_FORMAT = "lcpcop", 1
+NOT_FINITE = ("nan", "inf", "-inf")  # stored as text, since JSON has no such numbers
 
 
 class Study:
@@ -111,7 +112,8 @@ class Study:
             shown = shown.drop(columns=["paper", "note"])
         else:
             shown = pd.Series(self._values, name="recorded").to_frame().round(3)
-        results = {"format": RESULTS_FORMAT, "claims": self._claims, "values": self._values}
+        values = {name: str(x) if str(x) in NOT_FINITE else x for name, x in self._values.items()}
+        results = {"format": RESULTS_FORMAT, "claims": self._claims, "values": values}
         display(shown, metadata={RESULTS_KEY: results})
 
 

@@ -153,7 +153,13 @@ def read_dates(
             tzinfo=None
         )
     times = pd.DatetimeIndex([clock[cell] for cell in cells]).as_unit("us")
-    if zoned and not zone and len(times) >= 10 and 6 in times.weekday and 4 not in times.weekday:
+    if (
+        zoned
+        and not zone
+        and len(times) >= 10
+        and 6 in times.day_of_week
+        and 4 not in times.day_of_week
+    ):
         log.warn(
             "the dates include Sundays but no Fridays. If they are midnights moved to another "
             "zone, name the market's, as in `timezone='Europe/Berlin'`."
