@@ -8,6 +8,10 @@ from pathlib import Path
 
 import pytest
 
+# Its hundreds of GARCH fits stop at slightly different points on different processors, which
+# tips the rounding of a few printed numbers.
+_OPTIMISED = "12_which_model.ipynb"
+
 
 def pytest_configure(config: pytest.Config) -> None:
     figures = tempfile.TemporaryDirectory()
@@ -26,6 +30,11 @@ def _missing_data(path: Path) -> str | None:
 def pytest_runtest_setup(item: pytest.Item) -> None:
     if item.path.suffix == ".ipynb" and (reason := _missing_data(item.path)):
         pytest.skip(f"its stored outputs need market data: {reason.splitlines()[0]}")
+    if item.path.name == _OPTIMISED:
+        from rounding import Rounded
+
+        sanitize = item.sanitize
+        item.sanitize = lambda text: Rounded(sanitize(text)) if isinstance(text, str) else text
 
 
 @pytest.hookimpl(wrapper=True)

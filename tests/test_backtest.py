@@ -39,6 +39,7 @@ def forecasts(prices, models, **options):
 
 
 @pytest.mark.parametrize("row", [251, 281, 300])
+@pytest.mark.slow
 def test_later_prices_change_no_forecast(prices, row):
     changed = prices.copy()
     changed.iloc[row:] *= np.random.default_rng(0).uniform(0.5, 2, changed.iloc[row:].shape)
@@ -58,6 +59,7 @@ def test_full_ranks_look_ahead_and_say_so(prices):
     assert "look ahead" in repr(lc.backtest(prices, model, n_scenarios=100))
 
 
+@pytest.mark.slow
 def test_numbers_depend_on_the_seed_alone(prices):
     models = causal_models()
     one = forecasts(prices, models, rng=5, n_jobs=1)

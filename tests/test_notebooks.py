@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from rounding import Rounded
 
 from lcpcop.course.execution import execute
 from lcpcop.course.notebooks import Notebook, find_notebooks
@@ -79,3 +80,10 @@ def test_the_scorecard_is_what_the_notebooks_recorded():
     stored = (ROOT / "docs" / "replication.md").read_text(encoding="utf-8")
     assert stored == scorecard(NOTEBOOKS)
     assert "Not explained" not in stored
+
+
+def test_only_the_last_decimal_may_differ_between_processors():
+    stored = Rounded("DCC -0.00 (3.5)* 16")
+    assert stored == "DCC  0.01 (3.4)* 16"
+    others = ["DCC 0.02 (3.5)* 16", "DCC 0.00 (3.5) 16", "DCC 0.00 (3.5)* 17", "DCC 0.0 (3.5)* 16"]
+    assert all(stored != other for other in others)
