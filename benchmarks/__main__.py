@@ -3,13 +3,14 @@
 import importlib
 import sys
 
-GROUPS = ["lcp", "families", "estimators", "hac", "practice", "scaling"]
+# Scaling comes first, since a child process reports at least the peak memory of its parent.
+GROUPS = ["scaling", "lcp", "families", "estimators", "hac", "practice"]
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"No benchmark group {sorted(unknown)}. Choose among {GROUPS}.")
 print("| Task | lcpcop | Baseline | Ratio | Target |\n|---|---|---|---|---|")
 missed = False
-for group in sys.argv[1:] or GROUPS:
+for group in sorted(sys.argv[1:] or GROUPS, key=GROUPS.index):
     for line in importlib.import_module(f"benchmarks.{group}").run():
         print(line, flush=True)
         missed |= line.missed

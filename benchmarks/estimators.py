@@ -7,7 +7,7 @@ import numpy as np
 import lcpcop as lc
 
 from . import textbook
-from .timing import Line, best_time
+from .timing import Line, best_time, side_by_side
 
 
 def _lcpd(name: str, u: np.ndarray) -> Line:
@@ -37,9 +37,9 @@ def _local(name: str, u: np.ndarray, two_sided: bool) -> Line:
         return textbook.fit(u[: len(distance)], np.exp(-((distance / 25) ** 2) / 2))[0]
 
     np.testing.assert_allclose(path.theta[rows], list(map(day, rows)), rtol=1e-3)
-    baseline = best_time(lambda: list(map(day, rows)), 1) * path.theta.count() / len(rows)
+    ours, sampled = side_by_side(lambda: estimator.fit(u), lambda: list(map(day, rows)), 5)
     task = f"Local likelihood, {'two' if two_sided else 'one'}-sided, {name}"
-    return Line(task, best_time(lambda: estimator.fit(u), 20), baseline, 500)
+    return Line(task, ours, sampled * path.theta.count() / len(rows), 500)
 
 
 def run() -> Iterator[Line]:
