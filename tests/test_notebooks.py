@@ -92,8 +92,8 @@ def test_only_the_last_decimal_may_differ_between_processors():
 
 def test_the_report_can_draw_every_formula():
     texts = [page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md")]
-    for path in ROOT.glob("notebooks/*.ipynb"):
-        texts += [c.source for c in nbformat.read(path, 4).cells if c.cell_type == "markdown"]
+    for notebook in NOTEBOOKS:
+        texts += [c.source for c in notebook.content.cells if c.cell_type == "markdown"]
     formulas = re.findall(r"<math.*?</math>", "".join(map(_markdown, texts)), flags=re.DOTALL)
     assert len(formulas) > 100
     # The converter passes a command that it does not know through as text.

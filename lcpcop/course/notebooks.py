@@ -48,7 +48,7 @@ class Notebook:
     @property
     def title(self) -> str:
         headings = (cell.source for cell in self.content.cells if cell.cell_type == "markdown")
-        return next(headings, self.path.stem).partition("\n")[0].lstrip("# ")
+        return title_of(next(headings, self.path.stem))
 
     @property
     def fallback(self) -> dict[str, Any]:
@@ -88,6 +88,11 @@ class Notebook:
                     }
                     return {**stored, "values": values}
         return {"claims": [], "values": {}}
+
+
+def title_of(markdown: str) -> str:
+    """The first line, without the marks of a heading."""
+    return markdown.partition("\n")[0].lstrip("# ")
 
 
 def course_root() -> Path:

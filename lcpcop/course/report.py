@@ -12,7 +12,7 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
 from .._core.files import write_text
-from .notebooks import Notebook, course_root
+from .notebooks import Notebook, course_root, title_of
 from .scorecard import scorecard
 
 # Each page's title and body, by file name.
@@ -74,7 +74,7 @@ def _manual() -> Pages:
     files["data"] = root / "data" / "README.md"
     files.pop("replication", None)  # the report has this run's scorecard
     texts = {f"{name}.html": path.read_text(encoding="utf-8") for name, path in files.items()}
-    return {name: (x.partition("\n")[0].lstrip("# "), _markdown(x)) for name, x in texts.items()}
+    return {name: (title_of(text), _markdown(text)) for name, text in texts.items()}
 
 
 def _notice(text: str) -> str:
